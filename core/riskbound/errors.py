@@ -1,0 +1,69 @@
+"""The errors that riskbound raises on purpose. The command line exits 2 on each."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+Place = tuple[str | int, ...]
+
+
+class RiskboundError(Exception):
+    """The base of every error that a user can mend."""
+
+
+class InputError(RiskboundError):
+    """A bad model or file. `place` is the path of keys and indices to the item at fault."""
+
+    def __init__(self, cause: str, place: Place = (), file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.cause, self.place, self.file, self.line = cause, place, file, line
+
+    def __str__(self) -> str:
+        source = f"{self.file}:{self.line}" if self.file and self.line else self.file
+        return ": ".join(part for part in (source, place_text(self.place), self.cause) if part)
+
+
+class ConfigError(RiskboundError):
+    """An unknown or unavailable plugin, backend or setting."""
+
+
+class UnsupportedError(RiskboundError):
+    """The problem needs a feature that the chosen plugin lacks."""
+
+
+class HistoryError(RiskboundError):
+    """A history or a question that does not fit the policy."""
+
+
+def place_text(place: Place) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place).removeprefix(".")
+
+
+@contextmanager
+def inside(*place: str | int) -> Iterator[None]:
+    """Prefix the place of any InputError raised in the block."""
+    try:
+        yield
+    except InputError as error:
+        error.place = (*place, *error.place)
+        raise
+
+
+def brief(item: object, width: int = 60) -> str:
+    text = repr(item) if isinstance(item, str) else str(item)
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def listing(items: Iterable[object], most: int = 10) -> str:
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def suggestion(word: object, known: Iterable[object]) -> str:
+    """The tail of a message about an unknown word: the nearest known one, else the choices."""
+    import difflib
+
+    words = [str(item) for item in known]
+    nearest = difflib.get_close_matches(str(word), words, n=1)
+    if nearest:
+        return f"; did you mean {nearest[0]!r}?"
+    return f"; expected one of: {listing(words)}" if words else ""

@@ -1,0 +1,1 @@
+"""The formula language: text from operators, text to syntax, syntax to logic."""

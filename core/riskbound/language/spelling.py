@@ -1,0 +1,21 @@
+"""How names and values are written in formula text, and how tightly operators bind."""
+
+import re
+
+KEYWORDS = frozenset({"and", "or", "not", "in", "true", "false"})
+IFF, IMPLIES, OR, AND, NOT, COMPARE, SUM, PRODUCT, ATOM = range(1, 10)
+# Combining marks are not \w, yet many scripts cannot spell a word without them.
+NAME = r"[^\W\d](?:\w|[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0eff])*"
+_PLAIN = re.compile(NAME)
+
+
+def variable_text(name: str) -> str:
+    if _PLAIN.fullmatch(name) and name not in KEYWORDS:
+        return name
+    return "`" + name.replace("`", "``") + "`"
+
+
+def value_text(value: str | int) -> str:
+    if isinstance(value, str):
+        return "'" + value.replace("'", "''") + "'"
+    return str(value)

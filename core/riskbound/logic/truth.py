@@ -1,0 +1,110 @@
+"""A formula's truth under a complete assignment, or under sets of possible values."""
+
+import math
+from collections.abc import Mapping
+
+from riskbound.logic import nodes as n
+
+Assignment = Mapping[str, int]
+Masks = Mapping[str, int]
+
+
+def holds(formula: n.Formula, assignment: Assignment) -> bool:
+    """The truth of a formula, given the value index of every variable that it reads."""
+    match formula:
+        case n.Member():
+            return bool(formula.mask >> assignment[formula.variable] & 1)
+        case n.Constant():
+            return formula.value
+        case n.Not():
+            return not holds(formula.operand, assignment)
+        case n.And():
+            return all(holds(part, assignment) for part in formula.parts)
+        case n.Or():
+            return any(holds(part, assignment) for part in formula.parts)
+        case n.Iff():
+            return sum(not holds(part, assignment) for part in formula.parts) % 2 == 0
+        case n.Within():
+            return formula.low <= number(formula.term, assignment) <= formula.high
+        case n.Distinct():
+            return len({number(term, assignment) for term in formula.terms}) == len(formula.terms)
+        case n.Rows():
+            return tuple(assignment[name] for name in formula.variables) in formula.rows
+        case n.Cnf():
+            true = {k if assignment[name] == 1 else -k for k, name in enumerate(formula.variables, 1)}
+            return not any(true.isdisjoint(clause) for clause in formula.clauses)
+    raise TypeError(f"cannot evaluate a {type(formula).__name__}")
+
+
+def number(term: n.Term, assignment: Assignment) -> int:
+    match term:
+        case n.Lookup():
+            return term.numbers[assignment[term.variable]]
+        case n.Indicator():
+            return int(holds(term.formula, assignment))
+        case n.Sum():
+            return term.constant + sum(weight * number(part, assignment) for weight, part in term.parts)
+        case n.Product():
+            return math.prod(number(factor, assignment) for factor in term.factors)
+        case n.Absolute():
+            return abs(number(term.term, assignment))
+    raise TypeError(f"cannot evaluate a {type(term).__name__}")
+
+
+def decide(formula: n.Formula, masks: Masks) -> bool | None:
+    """The truth of a formula whichever values in the masks are taken, or None when that is not evident."""
+    match formula:
+        case n.Member():
+            possible = masks[formula.variable]
+            common = possible & formula.mask
+            return False if not common else True if common == possible else None
+        case n.Not():
+            inner = decide(formula.operand, masks)
+            return None if inner is None else not inner
+        case n.And() | n.Or():
+            decisive, unknown = isinstance(formula, n.Or), False
+            for part in formula.parts:
+                verdict = decide(part, masks)
+                if verdict is decisive:
+                    return decisive
+                unknown |= verdict is None
+            return None if unknown else not decisive
+        case n.Within():
+            low, high = extent(formula.term, masks)
+            if high < formula.low or low > formula.high:
+                return False
+            return True if formula.low <= low and high <= formula.high else None
+    names = n.variables_of(formula)
+    if any(masks[name].bit_count() != 1 for name in names):
+        return None
+    return holds(formula, {name: masks[name].bit_length() - 1 for name in names})
+
+
+def extent(term: n.Term, masks: Masks | None = None) -> tuple[int, int]:
+    """Bounds on a term, over the values in the masks or else over all values."""
+    match term:
+        case n.Lookup():
+            numbers = term.numbers
+            if masks is not None:
+                numbers = [numbers[index] for index in n.indices(masks[term.variable])]
+            return min(numbers), max(numbers)
+        case n.Indicator():
+            verdict = None if masks is None else decide(term.formula, masks)
+            return (0, 1) if verdict is None else (int(verdict), int(verdict))
+        case n.Sum():
+            low = high = term.constant
+            for weight, part in term.parts:
+                least, most = extent(part, masks)
+                low += weight * (least if weight > 0 else most)
+                high += weight * (most if weight > 0 else least)
+            return low, high
+        case n.Product():
+            low = high = 1
+            for factor in term.factors:
+                corners = [a * b for a in (low, high) for b in extent(factor, masks)]
+                low, high = min(corners), max(corners)
+            return low, high
+        case n.Absolute():
+            low, high = extent(term.term, masks)
+            return max(low, -high, 0), max(-low, high)
+    raise TypeError(f"cannot bound a {type(term).__name__}")
