@@ -1,0 +1,1 @@
+"""Decision models: what users write, its checks, and its way down to a Problem."""

@@ -1,0 +1,123 @@
+"""A Model to and from the structure of its file."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from riskbound.errors import InputError, brief, inside, suggestion
+from riskbound.model import fields
+from riskbound.model.elements import Clauses, Cost, Table, Temporal
+from riskbound.model.model import Model
+from riskbound.model.variables import Variable, chance, decision
+
+T = TypeVar("T")
+FORMAT = 1
+HEADER = ("format", "kind", "name", "description")
+_KEYS = (*HEADER, "risk_bound", "variables", "order", "constraints", "temporal", "costs")
+_VARIABLE_KEYS = ("kind", "domain", "probabilities", "observed", "at", "active_when")
+
+
+def check_format(document: Mapping[str, Any]) -> None:
+    if "format" not in document:
+        raise InputError(f"the key 'format' is missing; add `format: {FORMAT}`")
+    version = document["format"]
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError(f"this release reads format {FORMAT}, not {brief(version)}", ("format",))
+
+
+def read_model(document: object) -> Model:
+    top = fields.mapping(document)
+    if "format" in top:
+        check_format(top)
+    if top.get("kind", "decision") != "decision":
+        raise InputError(f"no installed format reads the kind {brief(top['kind'])}; expected 'decision'", ("kind",))
+    check_format(fields.record(top, _KEYS))
+    declared = {} if top.get("variables") is None else fields.mapping(top["variables"], "variables")
+    return Model(
+        [_read_variable(name, entry) for name, entry in declared.items()],
+        read_each(top, "constraints", _read_constraint),
+        temporal=read_each(top, "temporal", read_temporal),
+        costs=read_each(top, "costs", _read_cost),
+        **{key: top[key] for key in ("order", "risk_bound", "name", "description") if key in top},
+    )
+
+
+def read_each(document: Mapping[str, Any], key: str, read: Callable[[Any], T]) -> list[T]:
+    items = []
+    for index, entry in enumerate(() if document.get(key) is None else fields.sequence(document[key], key)):
+        with inside(key, index):
+            items.append(read(entry))
+    return items
+
+
+def _read_variable(name: Any, entry: object) -> Variable:
+    with inside("variables", str(name)):
+        options = dict(fields.record(entry, _VARIABLE_KEYS, ("domain",)))
+        kind = options.pop("kind", "decision")
+        if kind not in ("decision", "chance"):
+            raise InputError(f"unknown kind {brief(kind)}{suggestion(kind, ('decision', 'chance'))}", ("kind",))
+        if kind == "chance":
+            fields.record(entry, _VARIABLE_KEYS, ("probabilities",))
+        elif stray := next((key for key in ("probabilities", "observed") if key in options), None):
+            raise InputError(f"a decision has no {stray!r}; add `kind: chance` if it is not one", (stray,))
+    return chance(name, **options) if kind == "chance" else decision(name, **options)
+
+
+def _read_constraint(entry: Any) -> str | Table | Clauses:
+    if not isinstance(entry, Mapping):
+        return fields.formula(entry)
+    if "clauses" in entry:
+        return Clauses(**fields.record(entry, ("variables", "clauses"), ("variables",)))
+    return Table(**fields.record(entry, ("variables", "allowed", "forbidden", "clauses"), ("variables",)))
+
+
+def read_temporal(entry: object) -> Temporal:
+    options = dict(fields.record(entry, ("from", "to", "min", "max", "when", "contingent"), ("from", "to")))
+    return Temporal(options.pop("from"), options.pop("to"), **options)
+
+
+def _read_cost(entry: object) -> Cost:
+    return Cost(**fields.record(entry, ("when", "cost"), ("cost",)))
+
+
+def write_model(model: Model) -> dict[str, Any]:
+    return _present(
+        format=FORMAT,
+        name=model.name or None,
+        description=model.description or None,
+        risk_bound=model.risk_bound,
+        variables={variable.name: _write_variable(variable) for variable in model.variables},
+        order=None if model.order is None else list(model.order),
+        constraints=[_write_constraint(constraint) for constraint in model.constraints] or None,
+        temporal=[write_temporal(link) for link in model.temporal] or None,
+        costs=[_present(when=cost.when, cost=fields.written(cost.cost)) for cost in model.costs] or None,
+    )
+
+
+def _present(**entries: Any) -> dict[str, Any]:
+    return {key: entry for key, entry in entries.items() if entry is not None}
+
+
+def _write_variable(variable: Variable) -> dict[str, Any]:
+    values = variable.domain
+    cases = [_present(when=when, p=list(row)) for when, row in variable.cases]
+    return _present(
+        kind=variable.kind,
+        domain={"min": values[0], "max": values[-1]} if isinstance(values, range) else list(values),
+        probabilities=cases[0]["p"] if len(cases) == 1 and "when" not in cases[0] else cases or None,
+        observed=None if variable.observed else False,
+        at=variable.at,
+        active_when=variable.active_when,
+    )
+
+
+def _write_constraint(constraint: str | Table | Clauses) -> str | dict[str, Any]:
+    if isinstance(constraint, str):
+        return constraint
+    rows = {key: list(map(list, item)) for key, item in _present(**vars(constraint)).items() if key != "variables"}
+    return {"variables": list(constraint.variables), **rows}
+
+
+def write_temporal(link: Temporal) -> dict[str, Any]:
+    low, high = (None if bound is None else fields.written(bound) for bound in (link.min, link.max))
+    rest = _present(min=low, max=high, when=link.when, contingent=link.contingent or None)
+    return {"from": link.start, "to": link.end, **rest}

@@ -1,0 +1,110 @@
+"""The parts of a model besides its variables and formulas."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from riskbound.errors import InputError, brief
+from riskbound.language.domains import Value
+from riskbound.model import fields
+from riskbound.model.variables import Guard, Variable
+
+
+def names_of(variables: Iterable[Variable | str], key: str) -> tuple[str, ...]:
+    """The names of distinct variables."""
+    seen: dict[str, None] = {}
+    for index, variable in enumerate(fields.sequence(variables, key)):
+        name = variable.name if isinstance(variable, Variable) else fields.name(variable, key, index)
+        if name in seen:
+            raise InputError(f"{brief(name)} is listed twice", (key, index))
+        seen[name] = None
+    return tuple(seen)
+
+
+@dataclass(frozen=True, init=False)
+class Table:
+    """A constraint that lists either the allowed or the forbidden combinations of values."""
+
+    variables: tuple[str, ...]
+    allowed: tuple[tuple[Value, ...], ...] | None
+    forbidden: tuple[tuple[Value, ...], ...] | None
+
+    def __init__(
+        self,
+        variables: Iterable[Variable | str],
+        *,
+        allowed: Iterable[Sequence[Value]] | None = None,
+        forbidden: Iterable[Sequence[Value]] | None = None,
+    ) -> None:
+        if (allowed is None) == (forbidden is None):
+            raise InputError("a table needs either `allowed` or `forbidden`")
+        names = names_of(variables, "variables")
+        key, given = ("allowed", allowed) if forbidden is None else ("forbidden", forbidden)
+        rows = []
+        for index, row in enumerate(fields.sequence(given, key)):
+            rows.append(tuple(fields.value(entry, key, index) for entry in fields.sequence(row, key, index)))
+            if len(rows[-1]) != len(names):
+                raise InputError(f"{len(rows[-1])} values for {len(names)} variables", (key, index))
+        vars(self).update({"variables": names, "allowed": None, "forbidden": None, key: tuple(rows)})
+
+
+@dataclass(frozen=True, init=False)
+class Clauses:
+    """A CNF over two-valued variables: literal k is the k-th variable's second value, and -k its first."""
+
+    variables: tuple[str, ...]
+    clauses: tuple[tuple[int, ...], ...]
+
+    def __init__(self, variables: Iterable[Variable | str], clauses: Iterable[Sequence[int]]) -> None:
+        names = names_of(variables, "variables")
+        known = set(range(-len(names), len(names) + 1)) - {0}
+        checked = []
+        for index, clause in enumerate(fields.sequence(clauses, "clauses")):
+            checked.append(tuple(fields.sequence(clause, "clauses", index)))
+            for literal in checked[-1]:
+                if type(literal) is not int or literal not in known:
+                    cause = f"{brief(literal)} is not a literal of the {len(names)} variables"
+                    raise InputError(cause, ("clauses", index))
+        vars(self).update(variables=names, clauses=tuple(checked))
+
+
+@dataclass(frozen=True, init=False)
+class Temporal:
+    """min <= time(end) - time(start) <= max wherever `when` holds. An omitted bound is infinite."""
+
+    start: str
+    end: str
+    min: Fraction | None
+    max: Fraction | None
+    when: str | None
+    contingent: bool
+
+    def __init__(
+        self,
+        start: str,
+        end: str,
+        min: fields.Number | None = None,
+        max: fields.Number | None = None,
+        *,
+        when: Guard = None,
+        contingent: bool = False,
+    ) -> None:
+        vars(self).update(
+            start=fields.name(start, "from"),
+            end=fields.name(end, "to"),
+            min=fields.bound(min, "-inf", "min"),
+            max=fields.bound(max, "inf", "max"),
+            when=fields.guard(when, "when"),
+            contingent=fields.flag(contingent, "contingent"),
+        )
+
+
+@dataclass(frozen=True, init=False)
+class Cost:
+    """An amount paid wherever `when` holds, in failing outcomes too."""
+
+    cost: Fraction
+    when: str | None
+
+    def __init__(self, cost: fields.Number, *, when: Guard = None) -> None:
+        vars(self).update(cost=fields.exact(cost, "cost"), when=fields.guard(when, "when"))

@@ -1,0 +1,135 @@
+"""Turns a Model into a Problem, raising every error that needs the model as a whole."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from riskbound.errors import InputError, Place, brief, inside, listing, suggestion
+from riskbound.language.binder import Binder
+from riskbound.language.domains import Domain
+from riskbound.logic import nodes as n
+from riskbound.model.coverage import check_coverage
+from riskbound.model.elements import Clauses, Table, Temporal
+from riskbound.model.ordering import Reads, resolve_order
+from riskbound.model.variables import Variable
+from riskbound.problem import Charge, Link, Problem, Rule, Slot
+
+if TYPE_CHECKING:
+    from riskbound.model.model import Model
+
+
+@dataclass(frozen=True)
+class Lowered:
+    problem: Problem
+    domains: Mapping[str, Domain]
+    warnings: tuple[str, ...]
+
+
+def lower(model: Model) -> Lowered:
+    domains = {variable.name: Domain(variable.domain, variable.active_when is not None) for variable in model.variables}
+    binder = Binder(domains)
+    reads: Reads = {}
+    slots = {variable.name: _slot(variable, binder, reads) for variable in model.variables}
+    _check_visibility(slots, reads)
+    rules = []
+    for index, constraint in enumerate(model.constraints):
+        with inside("constraints", index):
+            rules.append(Rule(_constraint(constraint, binder), ("constraints", index)))
+    charges = tuple(
+        Charge(_guard(cost.when, binder, "costs", index, "when"), cost.cost) for index, cost in enumerate(model.costs)
+    )
+    links, tick = lower_links(model.temporal, binder)
+    unordered = Problem(tuple(slots.values()), tuple(rules), links, charges, model.risk_bound, tick)
+    order, warnings = resolve_order(model, unordered, reads)
+    problem = replace(unordered, slots=tuple(slots[name] for name in order))
+    return Lowered(check_coverage(problem, domains), domains, (*_stray_events(model.variables, links), *warnings))
+
+
+def lower_links(temporal: Sequence[Temporal], binder: Binder) -> tuple[tuple[Link, ...], Fraction]:
+    """The links in whole ticks, and the length of a tick."""
+    per_unit = math.lcm(*(bound.denominator for link in temporal for bound in (link.min, link.max) if bound))
+    links = []
+    for index, link in enumerate(temporal):
+        low, high = (
+            None if bound is None else bound.numerator * per_unit // bound.denominator for bound in (link.min, link.max)
+        )
+        guard = _guard(link.when, binder, "temporal", index, "when")
+        links.append(Link(link.start, link.end, low, high, guard, link.contingent, ("temporal", index)))
+    return tuple(links), Fraction(1, per_unit)
+
+
+def _guard(text: str | None, binder: Binder, *place: str | int) -> n.Formula:
+    if text is None:
+        return n.TRUE
+    with inside(*place):
+        return binder.guard(text)
+
+
+def _slot(variable: Variable, binder: Binder, reads: Reads) -> Slot:
+    read = reads[variable.name] = {}
+
+    def guard(text: str | None, *key: str | int) -> n.Formula:
+        place: Place = ("variables", variable.name, *key)
+        formula = _guard(text, binder, *place)
+        for name in () if text is None else binder.names_in(text):
+            read.setdefault(name, place)
+        return formula
+
+    size = len(variable.domain)
+    active = guard(variable.active_when, "active_when")
+    if variable.active_when is not None and active is n.TRUE:
+        active = n.Not(n.FALSE)  # its formulas were read with an inactive value, so it must stay conditional
+    rows = tuple((guard(when, "probabilities", index, "when"), row) for index, (when, row) in enumerate(variable.cases))
+    return Slot(variable.name, variable.kind, size, rows or ((n.TRUE, (1.0,) * size),), active, variable.observed)
+
+
+def _check_visibility(slots: Mapping[str, Slot], reads: Reads) -> None:
+    for name, slot in slots.items():
+        for other, place in reads[name].items():
+            if slot.kind == "decision" and not slots[other].observed:
+                raise InputError(f"the decision {name} cannot depend on {other}, which is hidden", place)
+
+
+def _stray_events(variables: Sequence[Variable], links: Sequence[Link]) -> list[str]:
+    """A mistyped event would silently change the order, and so the probability."""
+    events = dict.fromkeys(event for link in links for event in (link.start, link.end))
+    return [
+        f"{variable.name} is at {brief(variable.at)}, which no temporal constraint names"
+        + suggestion(variable.at, events)
+        for variable in variables
+        if events and variable.at is not None and variable.at not in events
+    ]
+
+
+def _constraint(constraint: str | Table | Clauses, binder: Binder) -> n.Formula:
+    if isinstance(constraint, str):
+        return binder.constraint(constraint)
+    with inside("variables"):
+        domains = [binder.domain(name) for name in constraint.variables]
+    if isinstance(constraint, Table):
+        return binder.unless_inactive(_table(constraint, domains), constraint.variables)
+    for name, domain in zip(constraint.variables, domains, strict=True):
+        if len(domain.values) != 2:
+            raise InputError(f"clauses need two-valued variables, and {name} has {len(domain.values)}", ("variables",))
+    return binder.unless_inactive(n.Cnf(constraint.variables, constraint.clauses), constraint.variables)
+
+
+def _table(table: Table, domains: Sequence[Domain]) -> n.Formula:
+    key = "forbidden" if table.allowed is None else "allowed"
+    rows = set()
+    for number, row in enumerate(table.allowed or table.forbidden or ()):
+        found = []
+        for name, domain, value in zip(table.variables, domains, row, strict=True):
+            index = domain.index(value)
+            if index is not None:
+                found.append(index)
+            elif not (domain.numeric and isinstance(value, int)):
+                raise InputError(f"{brief(value)} is not a value of {name} ({listing(domain.values)})", (key, number))
+        if len(found) == len(row):
+            rows.add(tuple(found))
+    listed = n.Rows(table.variables, frozenset(rows))
+    return listed if key == "allowed" else n.Not(listed)

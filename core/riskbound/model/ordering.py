@@ -1,0 +1,105 @@
+"""The order in which variables get their values: given, inferred from the timing, or as declared."""
+
+from __future__ import annotations
+
+import graphlib
+import heapq
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from riskbound.errors import InputError, Place, brief, listing, suggestion
+from riskbound.logic.nodes import indices
+from riskbound.problem import Problem
+
+if TYPE_CHECKING:
+    from riskbound.model.model import Model
+
+# For each variable, those that its guards read, each with the place of one such guard.
+Reads = dict[str, dict[str, Place]]
+
+
+def resolve_order(model: Model, problem: Problem, reads: Reads) -> tuple[Sequence[str], list[str]]:
+    """The order, and warnings about it. `problem` has its slots as declared."""
+    if any(reads.values()):
+        _sorted_or_circular(reads, reads)
+    if model.order is None and any(variable.at is not None for variable in model.variables):
+        return _infer(model, problem, reads)
+    order = list(reads) if model.order is None else _checked(model.order, reads)
+    positions = {name: position for position, name in enumerate(order)}
+    for name, read in reads.items():
+        for other, place in read.items():
+            if positions[other] > positions[name]:
+                fix = f"declare {other} first" if model.order is None else f"put {other} first in `order`"
+                raise InputError(f"this guard of {name} reads {other}, which comes later in the order; {fix}", place)
+    return order, []
+
+
+def _checked(order: Sequence[str], reads: Reads) -> Sequence[str]:
+    for index, name in enumerate(order):
+        if name not in reads:
+            raise InputError(f"unknown variable {brief(name)}{suggestion(name, reads)}", ("order", index))
+    if len(order) < len(reads):
+        listed = set(order)
+        raise InputError(f"the order omits {listing(name for name in reads if name not in listed)}", ("order",))
+    return order
+
+
+def _sorted_or_circular(predecessors: Mapping[str, Iterable[str]], reads: Reads) -> list[str]:
+    try:
+        return list(graphlib.TopologicalSorter(predecessors).static_order())
+    except graphlib.CycleError as error:
+        cycle = error.args[1][::-1]
+    pairs = list(itertools.pairwise(cycle))
+    steps = [f"{a} reads {b}" if b in reads[a] else f"{a} happens after {b}" for a, b in pairs]
+    place = next((reads[a][b] for a, b in pairs if b in reads[a]), ("variables", cycle[0], "at"))
+    raise InputError(f"circular dependency: {listing(steps)}", place)
+
+
+def _infer(model: Model, problem: Problem, reads: Reads) -> tuple[list[str], list[str]]:
+    """The pessimistic order: each decision goes as early as its proven predecessors allow."""
+    from riskbound.model.precedence import temporal_precedence
+
+    names = list(reads)
+    numbers = {name: number for number, name in enumerate(names)}
+    direct, exclusive = temporal_precedence(problem, [variable.at for variable in model.variables])
+    for number, name in enumerate(names):
+        direct[number] |= sum(1 << numbers[other] for other in reads[name])
+    graph = {name: [names[other] for other in indices(mask)] for name, mask in zip(names, direct, strict=True)}
+    before = list(direct)
+    for name in _sorted_or_circular(graph, reads):
+        for other in graph[name]:
+            before[numbers[name]] |= before[numbers[other]]
+
+    order: list[int] = []
+    warnings = []
+    unplaced = (1 << len(names)) - 1
+    waiting = [number for number, slot in enumerate(problem.slots) if slot.kind == "decision"]
+    visible = sum(1 << k for k, slot in enumerate(problem.slots) if slot.kind == "chance" and slot.observed)
+    while waiting:
+        decision = min(waiting, key=lambda number: (before[number] & unplaced).bit_count())
+        waiting.remove(decision)
+        order += [*_by_declaration(before[decision] & unplaced, direct), decision]
+        unplaced &= ~(before[decision] | 1 << decision)
+        if doubtful := visible & ~(unplaced | before[decision] | exclusive[decision]):
+            seen = listing(names[other] for other in indices(doubtful))
+            warnings.append(
+                f"the decision {names[decision]} sees {seen}, not proven to happen before it, so the success "
+                "probability may be too high; give `order` or tighten the temporal constraints"
+            )
+    order += _by_declaration(unplaced, direct)
+    return [names[number] for number in order], warnings
+
+
+def _by_declaration(members: int, direct: Sequence[int]) -> list[int]:
+    """The members in an order that respects precedence and otherwise follows their declaration."""
+    sorter = graphlib.TopologicalSorter({number: indices(direct[number] & members) for number in indices(members)})
+    sorter.prepare()
+    ready: list[int] = []
+    order = []
+    while sorter.is_active():
+        for number in sorter.get_ready():
+            heapq.heappush(ready, number)
+        order.append(heapq.heappop(ready))
+        sorter.done(order[-1])
+    return order

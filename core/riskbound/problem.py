@@ -1,0 +1,136 @@
+"""What stages work on: a model with its names resolved, its order fixed and its times in whole ticks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+from riskbound.errors import Place
+from riskbound.logic.nodes import FALSE, TRUE, Cnf, Formula, negation
+
+Row = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A variable of a problem. A stage keeps the name and the value indices of each slot that it is given.
+
+    `rows` pairs guards with weights; the first guard that holds applies, and the last is TRUE. The weights
+    are a chance variable's probabilities, or 1 and 0 for the options that a decision may and may not take.
+
+    An `auxiliary` slot has index 1 exactly where its `definition` holds. It stands after the variables that
+    the definition reads, and its one row multiplies the probability of the last user variable before it.
+    """
+
+    name: str
+    kind: Literal["decision", "chance", "auxiliary"]
+    size: int
+    rows: tuple[tuple[Formula, Row], ...]
+    active: Formula = TRUE
+    observed: bool = True
+    definition: Formula = FALSE
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A formula that success requires, with the place in the model that it comes from."""
+
+    formula: Formula
+    origin: Place = ()
+
+
+@dataclass(frozen=True)
+class Link:
+    """low <= time(end) - time(start) <= high, in ticks, wherever the guard holds. None is no bound."""
+
+    start: str
+    end: str
+    low: int | None
+    high: int | None
+    guard: Formula = TRUE
+    contingent: bool = False
+    origin: Place = ()
+
+    def arcs(self) -> list[tuple[str, str, int]]:
+        """Its distance-graph arcs (u, v, w), each meaning time(v) - time(u) <= w."""
+        forward = [] if self.high is None else [(self.start, self.end, self.high)]
+        return forward if self.low is None else [*forward, (self.end, self.start, -self.low)]
+
+
+@dataclass(frozen=True)
+class Charge:
+    """An amount paid wherever the guard holds."""
+
+    guard: Formula
+    amount: Fraction
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Slots stand in the order in which they get their values. `tick` is the length of one unit of a link."""
+
+    slots: tuple[Slot, ...]
+    rules: tuple[Rule, ...] = ()
+    links: tuple[Link, ...] = ()
+    charges: tuple[Charge, ...] = ()
+    risk_bound: float | None = None
+    tick: Fraction = Fraction(1)
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """Each slot's number of values, in order, with the inactive value where there is one."""
+        return {slot.name: slot.size + (slot.active is not TRUE) for slot in self.slots}
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """What a plugin must support to be given this problem."""
+        chance = [slot for slot in self.slots if slot.kind == "chance"]
+        present = {
+            "chance": bool(chance),
+            "dependent": any(len(slot.rows) > 1 for slot in chance),
+            "hidden": any(not slot.observed for slot in chance),
+            "conditional": any(slot.active is not TRUE for slot in self.slots),
+            "auxiliary": any(slot.kind == "auxiliary" for slot in self.slots),
+            "temporal": bool(self.links),
+            "contingent": any(link.contingent for link in self.links),
+            "costs": bool(self.charges),
+        }
+        return frozenset(feature for feature, needed in present.items() if needed)
+
+    @property
+    def clausal(self) -> bool:
+        """Whether this is stochastic satisfiability: clauses over independent two-valued variables."""
+        plain = self.features <= {"chance"} and all(slot.size == 2 and len(slot.rows) == 1 for slot in self.slots)
+        return plain and bool(self.rules) and all(isinstance(rule.formula, Cnf) for rule in self.rules)
+
+    def unused_name(self, wish: str) -> str:
+        while wish in self.sizes:
+            wish += "'"
+        return wish
+
+    def rewritten(self, rewrite: Callable[[Formula], Formula]) -> "Problem":
+        """The problem with every formula passed through `rewrite`."""
+        slots = tuple(
+            replace(
+                slot,
+                rows=tuple((rewrite(guard), row) for guard, row in slot.rows),
+                active=rewrite(slot.active),
+                definition=rewrite(slot.definition),
+            )
+            for slot in self.slots
+        )
+        return replace(
+            self,
+            slots=slots,
+            rules=tuple(replace(rule, formula=rewrite(rule.formula)) for rule in self.rules),
+            links=tuple(replace(link, guard=rewrite(link.guard)) for link in self.links),
+            charges=tuple(replace(charge, guard=rewrite(charge.guard)) for charge in self.charges),
+        )
+
+
+def with_inactive_value(slot: Slot, active: Formula) -> Slot:
+    """An always active slot with one more value, which it takes exactly where `active` is false."""
+    asleep = (negation(active), (0.0,) * slot.size + (1.0,))
+    awake = [(guard, (*row, 0.0)) for guard, row in slot.rows]
+    return replace(slot, size=slot.size + 1, rows=(asleep, *awake), active=TRUE)
