@@ -1,0 +1,23 @@
+"""The combinations of values that leave a model no schedule."""
+
+from riskbound.language.domains import Value
+from riskbound.logic import nodes as n
+from riskbound.model.model import Model, lowered
+from riskbound.problem import Problem
+from riskbound.runtime.context import Context
+
+
+def temporal_conflicts(model: Model) -> list[dict[str, Value | None]]:
+    """Partial assignments, such that an assignment lacks a schedule exactly when it extends one of them.
+
+    None stands for an inactive variable. Their number can be exponential in the size of the model.
+    """
+    whole, domains = lowered(model).problem, lowered(model).domains
+    context = Context()
+    problem = context.run("conditional", Problem(whole.slots, links=whole.links), "inactive-value")
+    conflicts = []
+    for rule in context.run("temporal", problem, "apsp").rules:
+        atoms = [node for node in n.walk(rule.formula) if isinstance(node, n.Member)]
+        indices = {atom.variable: atom.mask.bit_length() - 1 for atom in atoms}
+        conflicts.append({name: (*domains[name].values, None)[indices[name]] for name in whole.sizes if name in indices})
+    return conflicts

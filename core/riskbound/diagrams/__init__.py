@@ -1,0 +1,1 @@
+"""What the diagram compilers share: encodings, flat diagrams and their evaluation."""

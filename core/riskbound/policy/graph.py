@@ -1,0 +1,41 @@
+"""A value table with one layer of nodes for each variable. A step is one array look-up."""
+
+import itertools
+from collections.abc import Sequence
+
+from riskbound.policy.table import Arrays, ValueTable
+
+
+class Graph(ValueTable):
+    """Layer i has `widths[i]` nodes with `sizes[i]` children each, numbered within the next layer."""
+
+    KIND = "graph"
+    LAYOUT = {"sizes": "i", "widths": "i", "children": "i", "values": "d"}  # noqa: RUF012
+    root = 0
+
+    def __init__(self, arrays: Arrays) -> None:
+        super().__init__(arrays)
+        self._sizes, self._widths = arrays["sizes"], arrays["widths"]
+        self._children, self._values = arrays["children"], arrays["values"]
+        self._nodes = [0, *itertools.accumulate(self._widths)]
+        self._edges = [0, *itertools.accumulate(w * s for w, s in zip(self._widths, self._sizes, strict=False))]
+
+    def step(self, cursor: int, position: int, index: int) -> int:
+        child: int = self._children[self._edges[position] + cursor * self._sizes[position] + index]
+        return child
+
+    def success(self, cursor: int, position: int) -> float:
+        value: float = self._values[self._nodes[position] + cursor]
+        return value
+
+    def options(self, cursor: int, position: int, count: int) -> list[float]:
+        first, below = self._edges[position] + cursor * self._sizes[position], self._nodes[position + 1]
+        return [self._values[below + child] for child in self._children[first : first + count]]
+
+    def fits(self, sizes: Sequence[int]) -> bool:
+        shape = list(self._sizes), len(self._widths), len(self._values), len(self._children)
+        if shape != (list(sizes), len(sizes) + 1, self._nodes[-1], self._edges[-1]) or min(self._widths) < 1:
+            return False
+        unsigned = memoryview(self._children).cast("B").cast("I")  # so that one pass finds negative ones too
+        spans = itertools.pairwise(self._edges)
+        return all(max(unsigned[a:b]) < width for (a, b), width in zip(spans, self._widths[1:], strict=True))

@@ -1,0 +1,55 @@
+"""What a solve returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from typing import Any, Literal
+
+from riskbound.frozen import FrozenMap
+from riskbound.policy.policy import Policy
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """An immutable answer. A field that does not apply is None.
+
+    `status` is "solved", "infeasible" (success is impossible or misses the risk bound), or "limit", where
+    `limit` says whether time or memory ran out and `bounds` encloses the greatest success probability.
+    """
+
+    status: Literal["solved", "infeasible", "limit"]
+    success_probability: float | None = None
+    risk_bound: float | None = None
+    order: tuple[str, ...] | None = None
+    limit: str | None = None
+    bounds: tuple[float, float] | None = None
+    policy: Policy | None = field(default=None, repr=False)
+    plugins: Mapping[str, str] = field(default_factory=FrozenMap)
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        vars(self).update({name: FrozenMap(item) for name, item in vars(self).items() if isinstance(item, dict)})
+
+    @property
+    def shortfall(self) -> float | None:
+        """By how much an infeasible model's least risk exceeds its risk bound."""
+        if self.status != "infeasible" or self.risk_bound is None or self.success_probability is None:
+            return None
+        return max(0.0, 1 - self.risk_bound - self.success_probability)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `riskbound solve --json` prints."""
+        names = [entry.name for entry in fields(self) if entry.name != "policy"]
+        entries = {name: getattr(self, name) for name in (*names, "shortfall")}
+        return {name: plain(item) for name, item in entries.items() if item is not None}
+
+
+def plain(item: Any) -> Any:
+    """The item in JSON's types."""
+    if isinstance(item, Mapping):
+        return {str(key): plain(entry) for key, entry in item.items()}
+    if isinstance(item, tuple | list):
+        return [plain(entry) for entry in item]
+    if isinstance(item, Fraction):
+        return item.numerator if item.denominator == 1 else float(item)
+    return item

@@ -1,0 +1,127 @@
+"""The hook specifications, and the data with which a plugin describes itself."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import pluggy
+
+from riskbound.files.disk import decode
+
+if TYPE_CHECKING:
+    from riskbound.model.model import Model
+    from riskbound.policy.table import ValueTable
+    from riskbound.problem import Problem
+    from riskbound.result import Result
+    from riskbound.runtime.context import Context
+
+hookimpl = pluggy.HookimplMarker("riskbound")
+_hookspec = pluggy.HookspecMarker("riskbound")
+
+STAGES = ("conditional", "temporal", "probabilistic", "compilation")
+HOOK_KINDS = ("engine", *STAGES, "format", "observer")
+BACKEND_KINDS = ("bdd",)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """An option of one plugin, set as `PLUGIN.NAME`. Its type is that of its default."""
+
+    default: bool | int | float | str
+    description: str
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class PluginInfo:
+    """What a plugin or backend declares, under the name INFO.
+
+    `auto` takes the available plugin of highest `priority` that has every needed feature. `unavailable`
+    returns the reason why it cannot run here, or None.
+    """
+
+    summary: str
+    features: frozenset[str] = frozenset()
+    priority: int = 0
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    extensions: tuple[str, ...] = ()
+    unavailable: Callable[[], str | None] = lambda: None
+
+
+@dataclass(frozen=True)
+class StageRequest:
+    problem: Problem
+    context: Context
+
+
+@dataclass(frozen=True)
+class EngineRequest:
+    """`problem` is the model as the stages take it."""
+
+    model: Model
+    problem: Problem
+    context: Context
+
+
+@dataclass(frozen=True)
+class ReadRequest:
+    path: str
+    data: bytes
+    context: Context
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.data)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the file, decoded without fail, for recognising it."""
+        return decode(self.data[:65536], lenient=True)
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened in a solve. Observers ignore the kinds that they do not know."""
+
+    kind: Literal["progress", "warning", "bounds"]
+    message: str = ""
+    data: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Specifications:
+    """Each hook but the last is called on the one chosen plugin."""
+
+    @_hookspec(firstresult=True)
+    def riskbound_conditional(self, request: StageRequest) -> Problem | None:
+        """Return the problem with every slot always active. The inactive value follows the domain."""
+
+    @_hookspec(firstresult=True)
+    def riskbound_temporal(self, request: StageRequest) -> Problem | None:
+        """Return the problem with no links, and rules that hold exactly where the links have a schedule."""
+
+    @_hookspec(firstresult=True)
+    def riskbound_probabilistic(self, request: StageRequest) -> Problem | None:
+        """Return a problem whose weights multiply to the same probability for every outcome."""
+
+    @_hookspec(firstresult=True)
+    def riskbound_compilation(self, request: StageRequest) -> ValueTable | None:
+        """Return the value of every history over the slots that are not auxiliary."""
+
+    @_hookspec(firstresult=True)
+    def riskbound_engine(self, request: EngineRequest) -> Result | None:
+        """Solve the model."""
+
+    @_hookspec(firstresult=True)
+    def riskbound_recognise(self, request: ReadRequest) -> bool | None:
+        """Whether the content looks like this format. Never raises."""
+
+    @_hookspec(firstresult=True)
+    def riskbound_read(self, request: ReadRequest) -> Model | None:
+        """Return the file's model, or raise InputError. The caller adds the file's name."""
+
+    @_hookspec
+    def riskbound_observe(self, event: Event) -> None:
+        """Called on every observer, in the process and thread that asked for the solve."""
