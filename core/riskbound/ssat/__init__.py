@@ -1,0 +1,1 @@
+"""Stochastic satisfiability: the encoding, the search, and the circuits that record an answer."""

@@ -1,0 +1,269 @@
+"""AND/OR search for stochastic satisfiability.
+
+Every component that the search enters has a known model. That keeps learnt clauses sound across components,
+since no sibling is unsatisfiable; it gives the branch to try first; and when the model's decisions alone
+satisfy the component, its value is 1. A call is told the value that it must beat to matter, and may answer
+with an upper bound when it cannot.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libcpp.vector cimport vector
+
+from riskbound.ssat.cdcl cimport Cdcl, inner_literal
+from riskbound.ssat.components cimport Component, Splitter
+from riskbound.ssat.memory cimport BOUND, FAILURE, SUCCESS, Answer, Entry, Memory
+
+cdef double TINY = 5e-324
+import os
+cdef double ACTIVITY = float(os.environ.get("ACT", 10)), EXPOSED = float(os.environ.get("EXP", 10))
+
+cdef enum:
+    NONE = -1
+    DEEPEST = 15_000  # what an 8 MiB stack holds with room to spare
+    WORK_BETWEEN_REPORTS = 10_000_000
+
+# What one level on the path knows: the value above it is at least low + scale * x and at most high + scale * x,
+# or at least `floor`, where x is the value below it.
+cdef struct Level:
+    double floor, low, high, scale, ceiling
+
+
+def search(ssat, report=None):
+    """The Record of a best strategy. `report(low, high)` is called now and then with bounds on its value."""
+    return Search(ssat, report).run()
+
+
+cdef inline double times(double a, double b) noexcept:
+    """A product that underflow cannot turn into 0."""
+    return max(a * b, TINY) if a > 0 and b > 0 else 0
+
+
+@cython.final
+cdef class Search:
+    cdef Cdcl solver
+    cdef Splitter splitter
+    cdef Memory memory
+    cdef vector[double] weights, scores  # weights: each literal's probability, or -1 for a decision's
+    cdef vector[int] blocks, chosen, parts
+    cdef vector[Level] path
+    cdef int first_inner
+    cdef long long next_report
+    cdef object report
+
+    def __cinit__(self, ssat, report):
+        cdef vector[int] literals
+        self.solver = Cdcl(len(ssat.chances))
+        self.splitter = Splitter(self.solver, [chance < 0 for chance in ssat.chances])
+        self.memory = Memory()
+        self.weights = [weight for pair in zip(ssat.chances, ssat.complements) for weight in pair]
+        self.scores.resize(len(ssat.chances))
+        self.blocks, self.first_inner, self.report = ssat.blocks, ssat.first_inner, report
+        for clause in ssat.clauses:
+            distinct = set(clause)
+            if not any([-literal in distinct for literal in distinct]):
+                literals = sorted([inner_literal(literal) for literal in distinct])
+                self.solver.add_clause(literals)
+                self.splitter.add_clause(literals)
+        for variable in range(len(ssat.chances)):
+            self.solver.model[variable] = self.weights[2 * variable] <= self.weights[2 * variable + 1]
+
+    cdef object run(self):
+        cdef Component whole = self.splitter.everything()
+        if self.solver.contradictory or not self.satisfy(whole):
+            return self.memory.export(FAILURE)
+        return self.memory.export(self.conjoin(whole, NONE, -1).node)
+
+    cdef int satisfy(self, Component component) except -1:
+        return self.solver.satisfy(self.splitter.pool.data() + component.variables, component.variable_count)
+
+    cdef Answer solve(self, Component component, double to_beat) except *:
+        cdef Entry* entry = self.memory.find(component.key)
+        if entry.key.low | entry.key.high and (entry.answer.node != BOUND or entry.answer.value <= to_beat):
+            return entry.answer
+        if self.splitter.pool[component.variables] >= self.first_inner:
+            return Answer(1, SUCCESS)
+        if self.solver.work >= self.next_report:
+            self.pause()
+        if self.path.size() > 2 * DEEPEST:
+            raise MemoryError()
+        cdef int literal = self.pick(component)
+        cdef Answer answer
+        if literal == NONE:
+            answer = self.follow_model(component)
+        elif self.weights[literal] < 0:
+            answer = self.decide(component, literal, to_beat)
+        else:
+            answer = self.average(component, literal, to_beat)
+        self.memory.remember(component.key, answer)
+        return answer
+
+    cdef Answer decide(self, Component component, int literal, double to_beat) except *:
+        cdef Answer first = self.branch(component, literal, to_beat, Level(0, 0, 0, 1, 1), True)
+        if first.node != BOUND and first.value >= 1:
+            return first
+        cdef bint settled = first.node != BOUND and first.value >= to_beat
+        cdef Level level = Level(first.value if first.node != BOUND else 0, 0, 0, 1, first.value)
+        cdef Answer second = self.branch(component, literal ^ 1, first.value if settled else to_beat, level, False)
+        if settled and second.node == BOUND:
+            return first
+        return first if first.value >= second.value else second
+
+    cdef Answer average(self, Component component, int literal, double to_beat) except *:
+        cdef double p = self.weights[literal], q = self.weights[literal ^ 1]
+        cdef Answer first = self.branch(component, literal, (to_beat - q) / p if p else -1, Level(0, 0, q, p, 0), True)
+        cdef double gained = times(p, first.value)
+        if first.node == BOUND:
+            return Answer(min(gained + q, to_beat), BOUND)
+        cdef Level level = Level(0, gained, gained, q, 0)
+        cdef Answer second = self.branch(component, literal ^ 1, (to_beat - gained) / q if q else -1, level, False)
+        cdef double value = 1 if first.value == second.value == 1 else min(gained + times(q, second.value), 1.0)
+        if second.node == BOUND:
+            return Answer(min(value, to_beat), BOUND)
+        return Answer(value, self.memory.branch(literal, first.node, second.node, value))
+
+    cdef Answer branch(self, Component component, int literal, double to_beat, Level level, bint first) except *:
+        """The component's value given the literal. Only the first branch can still rely on the model."""
+        cdef size_t depth = self.solver.starts.size()
+        cdef Answer answer = Answer(0, FAILURE)
+        cdef double factor
+        if self.solver.assume(literal):
+            factor = self.required_chance(component, literal)
+            if factor <= to_beat:
+                answer = Answer(factor, BOUND)
+            elif (first and self.model_holds(component)) or self.satisfy(component):
+                self.path.push_back(level)
+                answer = self.conjoin(component, literal, to_beat)
+                self.path.pop_back()
+        self.solver.backtrack(depth)
+        return answer
+
+    cdef double required_chance(self, Component component, int given) noexcept:
+        """The probability of the chance literals that propagation has set."""
+        cdef int* variables = self.splitter.pool.data() + component.variables
+        cdef double factor = 1
+        cdef int k, literal
+        for k in range(component.variable_count):
+            if variables[k] >= self.first_inner:
+                break
+            literal = 2 * variables[k] + (self.solver.truth[2 * variables[k]] < 0)
+            if self.solver.truth[literal] and self.weights[literal] >= 0 and literal != given:
+                factor = times(factor, self.weights[literal])
+        return factor
+
+    cdef bint model_holds(self, Component component) noexcept:
+        """Whether the model agrees with the trail."""
+        cdef int* variables = self.splitter.pool.data() + component.variables
+        cdef int k
+        for k in range(component.variable_count):
+            if self.solver.truth[2 * variables[k] + self.solver.model[variables[k]]] < 0:
+                return False
+        return True
+
+    cdef Answer conjoin(self, Component whole, int given, double to_beat) except *:
+        """The value of what the trail leaves of a satisfiable component."""
+        cdef size_t pool_mark = self.splitter.pool.size(), first = self.splitter.found.size(), number
+        cdef size_t chosen_mark = self.chosen.size(), parts_mark = self.parts.size()
+        cdef Answer total = Answer(self.required_chance(whole, given), SUCCESS), answer
+        cdef int k, literal
+        self.splitter.split(whole)
+        for k in range(whole.variable_count):
+            literal = 2 * self.splitter.pool[whole.variables + k]
+            if literal >= 2 * self.first_inner:
+                break
+            literal += self.solver.truth[literal] < 0
+            if self.solver.truth[literal] and (literal != given or self.weights[literal] < 0):
+                self.chosen.push_back(literal)
+        for literal in self.splitter.pure:
+            if literal < 2 * self.first_inner:
+                self.chosen.push_back(literal)
+        cdef size_t last = self.splitter.found.size()
+        self.largest_last(first, last)
+        for number in range(first, last):
+            if total.value <= to_beat:
+                total.node = BOUND
+                break
+            self.path.push_back(Level(0, 0 if number + 1 == last else -1, 0, total.value, 0))
+            answer = self.solve(self.splitter.found[number], to_beat / total.value if total.value else -1)
+            self.path.pop_back()
+            total.value = times(total.value, answer.value)
+            if answer.node == BOUND:
+                total = Answer(min(total.value, to_beat), BOUND)
+                break
+            if answer.node != SUCCESS:
+                self.parts.push_back(answer.node)
+        if total.node != BOUND:
+            total.node = self.memory.product(
+                self.chosen.data() + chosen_mark, self.chosen.size() - chosen_mark,
+                self.parts.data() + parts_mark, self.parts.size() - parts_mark, total.value,
+            )
+        self.chosen.resize(chosen_mark)
+        self.parts.resize(parts_mark)
+        self.splitter.found.resize(first)
+        self.splitter.pool.resize(pool_mark)
+        return total
+
+    cdef void largest_last(self, size_t first, size_t last) noexcept:
+        """The small parts then raise the bar for the large one."""
+        cdef Component* found = self.splitter.found.data()
+        cdef size_t number
+        for number in range(first + 1, last):
+            if found[number - 1].clause_count > found[number].clause_count:
+                found[number - 1], found[number] = found[number], found[number - 1]
+
+    cdef int pick(self, Component component) noexcept:
+        """The model's literal of the variable to branch on; NONE if the model's decisions satisfy every clause."""
+        cdef int* variables = self.splitter.pool.data() + component.variables
+        cdef int* clauses = self.splitter.pool.data() + component.clauses
+        cdef int* literals = self.splitter.literals.data()
+        cdef signed char* truth = self.solver.truth.data()
+        cdef signed char* model = self.solver.model.data()
+        cdef double* scores = self.scores.data()
+        cdef int block = self.blocks[variables[0]], count = 0, k, place, literal, start, end, best = variables[0]
+        cdef bint exposed, any_exposed = False
+        cdef double gain
+        while count < component.variable_count and self.blocks[variables[count]] == block:
+            scores[variables[count]] = ACTIVITY * self.solver.activity[variables[count]] / self.solver.increment
+            count += 1
+        for k in range(component.clause_count):
+            start, end, exposed = self.splitter.starts[clauses[k]], self.splitter.starts[clauses[k] + 1], True
+            for place in range(start, end):
+                literal = literals[place]
+                if not truth[literal] and model[literal >> 1] == literal & 1 and self.weights[literal] < 0:
+                    exposed = False
+                    break
+            any_exposed |= exposed
+            gain = EXPOSED if exposed and block & 1 else 1
+            for place in range(start, end):
+                if literals[place] >> 1 > variables[count - 1]:
+                    break
+                scores[literals[place] >> 1] += gain
+        if not any_exposed:
+            return NONE
+        for k in range(count):
+            if scores[variables[k]] > scores[best]:
+                best = variables[k]
+        return 2 * best + model[best]
+
+    cdef Answer follow_model(self, Component component) except *:
+        cdef vector[int] literals
+        cdef int k, variable
+        for k in range(component.variable_count):
+            variable = self.splitter.pool[component.variables + k]
+            if variable < self.first_inner and self.weights[2 * variable] < 0:
+                literals.push_back(2 * variable + self.solver.model[variable])
+        return Answer(1, self.memory.product(literals.data(), literals.size(), NULL, 0, 1))
+
+    cdef int pause(self) except -1:
+        cdef double low = 0, high = 1
+        cdef size_t depth
+        cdef Level level
+        self.next_report = self.solver.work + WORK_BETWEEN_REPORTS
+        PyErr_CheckSignals()
+        if self.report is not None:
+            for depth in reversed(range(self.path.size())):
+                level = self.path[depth]
+                low = max(level.floor, level.low + level.scale * low)
+                high = max(level.ceiling, level.high + level.scale * high)
+            self.report(low, min(high, 1.0))
+        return 0

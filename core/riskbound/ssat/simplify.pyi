@@ -1,0 +1,3 @@
+from collections.abc import Sequence
+
+def simplified(clauses: Sequence[Sequence[int]], count: int, first_inner: int) -> list[list[int]]: ...
