@@ -1,0 +1,87 @@
+"""The two BDD implementations of the dd package: CUDD, and its own in pure Python."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from riskbound.plugin import PluginInfo
+from riskbound_backends.availability import needs_module
+
+if TYPE_CHECKING:
+    from riskbound.diagrams.flat import BinaryNodes
+
+
+class _Dd:
+    def __init__(self, bdd: Any, count: int) -> None:
+        self._bdd, self._names = bdd, [f"x{number}" for number in range(count)]
+        bdd.configure(reordering=False)  # CUDD would otherwise move variables at will
+        bdd.declare(*self._names)
+        self.true, self.false, self.ite = bdd.true, bdd.false, bdd.ite
+
+    def variable(self, number: int) -> Any:
+        return self._bdd.var(self._names[number])
+
+    def and_exists(self, left: Any, right: Any, variables: Sequence[int]) -> Any:
+        return self._bdd.exist([self._names[number] for number in variables], left & right)
+
+    def size(self, function: Any) -> int:
+        return len(function)
+
+    def allow_reordering(self) -> bool:
+        return False
+
+    def order(self) -> Sequence[int]:
+        return [int(self._bdd.var_at_level(level)[1:]) for level in range(len(self._names))]
+
+    def reorder(self, order: Sequence[int]) -> None:
+        self._bdd.reorder({self._names[number]: level for level, number in enumerate(order)})
+        self._bdd.configure(reordering=False)
+
+    def export(self, roots: Sequence[Any]) -> BinaryNodes:
+        from riskbound_backends.diagrams.walk import export_nodes
+
+        return export_nodes(roots, (self.false, self.true), len(self._names), int, _cofactors)
+
+
+def _cofactors(function: Any) -> tuple[int, Any, Any]:
+    """dd gives the children of the node, not of the complemented edge that leads to it."""
+    if function.negated:
+        return function.level, ~function.low, ~function.high
+    return function.level, function.low, function.high
+
+
+class Cudd(_Dd):
+    INFO = PluginInfo(
+        summary="CUDD, through dd",
+        priority=30,
+        unavailable=needs_module("dd.cudd", "dd's wheels have CUDD on Linux x86-64 only"),
+    )
+
+    def __init__(self, count: int) -> None:
+        import dd.cudd
+
+        super().__init__(dd.cudd.BDD(), count)
+        self._and_exists = dd.cudd.and_exists
+
+    def and_exists(self, left: Any, right: Any, variables: Sequence[int]) -> Any:
+        return self._and_exists(left, right, [self._names[number] for number in variables])
+
+    def allow_reordering(self) -> bool:
+        self._bdd.configure(reordering=True)
+        return True
+
+
+class Autoref(_Dd):
+    INFO = PluginInfo(
+        summary="dd's pure-Python BDDs: slow, and available everywhere",
+        priority=10,
+        unavailable=needs_module("dd.autoref", "install dd"),
+    )
+
+    def __init__(self, count: int) -> None:
+        import dd.autoref
+
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), 3 * count + 1000))  # it recurses once for each level
+        super().__init__(dd.autoref.BDD(), count)

@@ -1,0 +1,34 @@
+"""Copies a package's nodes into arrays."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+from riskbound.diagrams.flat import BinaryNodes
+
+
+def export_nodes(
+    roots: Sequence[Any],
+    terminals: tuple[Any, Any],
+    level_count: int,
+    key: Callable[[Any], Hashable],
+    expand: Callable[[Any], tuple[int, Any, Any]],
+) -> BinaryNodes:
+    """`terminals` are false and true; `expand` gives a function's level and its two cofactors."""
+    functions = list(terminals)
+    numbers = {key(function): number for number, function in enumerate(functions)}
+
+    def number_of(function: Any) -> int:
+        number = numbers.setdefault(key(function), len(functions))
+        if number == len(functions):
+            functions.append(function)
+        return number
+
+    root_numbers = [number_of(root) for root in roots]
+    levels, lows, highs = [level_count] * 2, [0, 1], [0, 1]
+    while len(levels) < len(functions):
+        level, low, high = expand(functions[len(levels)])
+        levels.append(level)
+        lows.append(number_of(low))
+        highs.append(number_of(high))
+    functions.clear()
+    return BinaryNodes(levels, lows, highs, root_numbers)

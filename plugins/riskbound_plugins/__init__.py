@@ -1,0 +1,1 @@
+"""The built-in plugins. They are found by entry point, as any other package's are."""

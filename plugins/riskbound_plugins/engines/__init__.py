@@ -1,0 +1,1 @@
+"""Engines: each takes a model to a result."""

@@ -1,0 +1,39 @@
+"""dcc-OpSat: four stages that end in a policy."""
+
+from functools import partial
+
+from riskbound.plugin import Context, EngineRequest, PluginInfo, Problem, hookimpl
+from riskbound.policy.policy import Policy
+from riskbound.result import Result
+from riskbound.tolerance import acceptable
+
+INFO = PluginInfo(
+    summary="compiles a policy through the four stages",
+    features=frozenset({"chance", "dependent", "conditional", "temporal"}),
+    priority=50,
+)
+
+
+@hookimpl
+def riskbound_engine(request: EngineRequest) -> Result:
+    context, problem = request.context, request.problem
+    for stage in ("conditional", "temporal", "probabilistic"):
+        problem = context.run(stage, problem)
+    compilers = _compilers(problem, context)
+    table = context.race({str(name): partial(context.run, "compilation", problem, name) for name in compilers})
+    policy = Policy(request.model, table)
+    success = policy.success_probability
+    status = "solved" if acceptable(success, problem.risk_bound) else "infeasible"
+    return Result(status=status, success_probability=success, policy=policy)
+
+
+def _compilers(problem: Problem, context: Context) -> list[str | None]:
+    """The compilers to race. None is the configured one, or else the available one of highest priority."""
+    if context.choice("compilation") != "auto":
+        return [None]
+    available = context.candidates("compilation", problem.features)
+    if context.choice("bdd") != "auto" and "bdd" in available:
+        return ["bdd"]
+    if problem.clausal and {"search", "bdd"} <= set(available):
+        return ["search", "bdd"]
+    return [None]

@@ -1,0 +1,36 @@
+"""Chapter 5 of Stephens's thesis: one weighted variable for each entry of each probability table."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from riskbound.logic.nodes import TRUE, Formula, Member, all_of, negation
+from riskbound.plugin import PluginInfo, Problem, Slot, StageRequest, hookimpl
+
+INFO = PluginInfo(
+    summary="the thesis's weighted variable for each table row",
+    features=frozenset({"chance", "dependent", "auxiliary"}),
+    priority=10,
+)
+
+
+@hookimpl
+def riskbound_probabilistic(request: StageRequest) -> Problem:
+    slots = []
+    for slot in request.problem.slots:
+        if slot.kind == "chance":
+            slots += [replace(slot, rows=((TRUE, (1.0,) * slot.size),)), *_weight_variables(slot, request.problem)]
+        else:
+            slots.append(slot)
+    return replace(request.problem, slots=tuple(slots))
+
+
+def _weight_variables(slot: Slot, problem: Problem) -> Iterator[Slot]:
+    """The thesis forbids an entry of probability 0. Weight 0 gives the same sums and keeps the values after it."""
+    passed: list[Formula] = []
+    for number, (guard, row) in enumerate(slot.rows):
+        for index, weight in enumerate(row):
+            if weight != 1:
+                name = problem.unused_name(f"theta({slot.name}, {number}, {index})")
+                entry = all_of([*passed, guard, Member(slot.name, 1 << index)])
+                yield Slot(name, "auxiliary", 2, ((TRUE, (1.0, weight)),), definition=entry)
+        passed.append(negation(guard))
