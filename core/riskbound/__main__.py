@@ -1,0 +1,3 @@
+from riskbound.cli.main import run
+
+run()
