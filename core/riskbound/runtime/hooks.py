@@ -23,7 +23,7 @@ _hookspec = pluggy.HookspecMarker("riskbound")
 
 STAGES = ("conditional", "temporal", "probabilistic", "compilation")
 HOOK_KINDS = ("engine", *STAGES, "format", "observer")
-BACKEND_KINDS = ("bdd",)
+BACKEND_KINDS = ("bdd", "sat")
 
 
 @dataclass(frozen=True)

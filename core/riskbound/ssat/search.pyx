@@ -13,20 +13,27 @@ from libcpp.vector cimport vector
 from riskbound.ssat.cdcl cimport Cdcl, inner_literal
 from riskbound.ssat.components cimport Component, Splitter
 from riskbound.ssat.memory cimport BOUND, FAILURE, SUCCESS, Answer, Entry, Memory
+from riskbound.ssat.tables cimport ChanceTable
 
 cdef double TINY = 5e-324
-import os
-cdef double ACTIVITY = float(os.environ.get("ACT", 10)), EXPOSED = float(os.environ.get("EXP", 10))
+cdef double ALMOST_CERTAIN = 1 - 1e-13
+cdef double ACTIVITY = 10, EXPOSED = 1000  # what a recent conflict and an exposed clause add to a score
 
 cdef enum:
     NONE = -1
     DEEPEST = 15_000  # what an 8 MiB stack holds with room to spare
     WORK_BETWEEN_REPORTS = 10_000_000
+    WORK_PER_TRY = 8_000_000
+    TRIES = 64
 
-# What one level on the path knows: the value above it is at least low + scale * x and at most high + scale * x,
-# or at least `floor`, where x is the value below it.
+# With x the value below a level of the path, the value above it is at least `floor` and low + scale * x,
+# and at most the greater of `ceiling` and high + scale * x.
 cdef struct Level:
     double floor, low, high, scale, ceiling
+
+
+class GivenUp(Exception):
+    pass
 
 
 def search(ssat, report=None):
@@ -44,11 +51,12 @@ cdef class Search:
     cdef Cdcl solver
     cdef Splitter splitter
     cdef Memory memory
+    cdef ChanceTable table
     cdef vector[double] weights, scores  # weights: each literal's probability, or -1 for a decision's
     cdef vector[int] blocks, chosen, parts
     cdef vector[Level] path
     cdef int first_inner
-    cdef long long next_report
+    cdef long long variation, give_up_at, next_report, table_credit
     cdef object report
 
     def __cinit__(self, ssat, report):
@@ -57,7 +65,8 @@ cdef class Search:
         self.splitter = Splitter(self.solver, [chance < 0 for chance in ssat.chances])
         self.memory = Memory()
         self.weights = [weight for pair in zip(ssat.chances, ssat.complements) for weight in pair]
-        self.scores.resize(len(ssat.chances))
+        self.table, self.table_credit = ChanceTable(self.splitter, self.weights), 1000
+        self.scores.resize(2 * len(ssat.chances))
         self.blocks, self.first_inner, self.report = ssat.blocks, ssat.first_inner, report
         for clause in ssat.clauses:
             distinct = set(clause)
@@ -72,7 +81,33 @@ cdef class Search:
         cdef Component whole = self.splitter.everything()
         if self.solver.contradictory or not self.satisfy(whole):
             return self.memory.export(FAILURE)
-        return self.memory.export(self.conjoin(whole, NONE, -1).node)
+        cdef Answer answer = self.seek_certainty(whole)
+        if answer.node == BOUND:
+            answer = self.conjoin(whole, NONE, -1)
+        return self.memory.export(answer.node)
+
+    cdef Answer seek_certainty(self, Component whole) except *:
+        """Asking for certain success prunes at every failure, and the bounds that it caches still hold.
+
+        How long it takes hangs on the first few decisions, so short tries with other rules for them come first.
+        """
+        cdef size_t pool_mark = self.splitter.pool.size()
+        cdef int attempt
+        for attempt in range(TRIES):
+            self.variation = attempt if attempt % 4 else 0
+            self.give_up_at = self.solver.work + WORK_PER_TRY
+            try:
+                return self.conjoin(whole, NONE, ALMOST_CERTAIN)
+            except GivenUp:
+                self.solver.backtrack(0)
+                self.splitter.pool.resize(pool_mark)
+                self.splitter.found.clear()
+                self.chosen.clear()
+                self.parts.clear()
+                self.path.clear()
+            finally:
+                self.variation = self.give_up_at = 0
+        return self.conjoin(whole, NONE, ALMOST_CERTAIN)
 
     cdef int satisfy(self, Component component) except -1:
         return self.solver.satisfy(self.splitter.pool.data() + component.variables, component.variable_count)
@@ -83,12 +118,18 @@ cdef class Search:
             return entry.answer
         if self.splitter.pool[component.variables] >= self.first_inner:
             return Answer(1, SUCCESS)
+        if 0 < self.give_up_at < self.solver.work:
+            raise GivenUp()
         if self.solver.work >= self.next_report:
             self.pause()
         if self.path.size() > 2 * DEEPEST:
             raise MemoryError()
+        cdef Answer answer = Answer(self.table_bound(component) if to_beat > 0 else 1, BOUND)
+        if answer.value <= to_beat:
+            self.table_credit += 50
+            self.memory.remember(component.key, answer)
+            return answer
         cdef int literal = self.pick(component)
-        cdef Answer answer
         if literal == NONE:
             answer = self.follow_model(component)
         elif self.weights[literal] < 0:
@@ -97,6 +138,14 @@ cdef class Search:
             answer = self.average(component, literal, to_beat)
         self.memory.remember(component.key, answer)
         return answer
+
+    cdef double table_bound(self, Component component) except -1:
+        """Tried after each decision, for as long as it prunes now and then."""
+        cdef size_t depth = self.solver.starts.size()
+        if self.table_credit <= 0 or not depth or self.weights[self.solver.trail[self.solver.starts[depth - 1]]] >= 0:
+            return 1
+        self.table_credit -= 1
+        return max(self.table.bound(component), TINY)
 
     cdef Answer decide(self, Component component, int literal, double to_beat) except *:
         cdef Answer first = self.branch(component, literal, to_beat, Level(0, 0, 0, 1, 1), True)
@@ -212,7 +261,11 @@ cdef class Search:
                 found[number - 1], found[number] = found[number], found[number - 1]
 
     cdef int pick(self, Component component) noexcept:
-        """The model's literal of the variable to branch on; NONE if the model's decisions satisfy every clause."""
+        """The literal to try first; NONE if the model's decisions satisfy every clause.
+
+        A clause that they do not satisfy is exposed. Chance is asked about those first, since the branch
+        that agrees with the model then soon ends in certain success.
+        """
         cdef int* variables = self.splitter.pool.data() + component.variables
         cdef int* clauses = self.splitter.pool.data() + component.clauses
         cdef int* literals = self.splitter.literals.data()
@@ -223,7 +276,8 @@ cdef class Search:
         cdef bint exposed, any_exposed = False
         cdef double gain
         while count < component.variable_count and self.blocks[variables[count]] == block:
-            scores[variables[count]] = ACTIVITY * self.solver.activity[variables[count]] / self.solver.increment
+            gain = (ACTIVITY if self.variation & 2 == 0 else 1000 * ACTIVITY) * self.solver.activity[variables[count]] / self.solver.increment
+            scores[2 * variables[count]] = scores[2 * variables[count] + 1] = gain / 2
             count += 1
         for k in range(component.clause_count):
             start, end, exposed = self.splitter.starts[clauses[k]], self.splitter.starts[clauses[k] + 1], True
@@ -237,12 +291,19 @@ cdef class Search:
             for place in range(start, end):
                 if literals[place] >> 1 > variables[count - 1]:
                     break
-                scores[literals[place] >> 1] += gain
+                scores[literals[place]] += gain
         if not any_exposed:
             return NONE
         for k in range(count):
-            if scores[variables[k]] > scores[best]:
+            if scores[2 * variables[k]] + scores[2 * variables[k] + 1] > scores[2 * best] + scores[2 * best + 1]:
                 best = variables[k]
+        if not block & 1:
+            if self.variation % 3 == 0 and scores[2 * best] != scores[2 * best + 1]:
+                return 2 * best + (scores[2 * best] < scores[2 * best + 1])
+            if self.variation % 3 == 1:
+                return 2 * best + ((self.splitter.variable_keys[best].low >> (self.variation & 63)) & 1)
+        elif self.variation & 1:
+            return 2 * best + 1 - model[best]
         return 2 * best + model[best]
 
     cdef Answer follow_model(self, Component component) except *:

@@ -1,5 +1,6 @@
 """dcc-OpSat: four stages that end in a policy."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from riskbound.plugin import Context, EngineRequest, PluginInfo, Problem, hookimpl
@@ -12,6 +13,7 @@ INFO = PluginInfo(
     features=frozenset({"chance", "dependent", "conditional", "temporal"}),
     priority=50,
 )
+_FEW_COINS = 10
 
 
 @hookimpl
@@ -27,13 +29,16 @@ def riskbound_engine(request: EngineRequest) -> Result:
     return Result(status=status, success_probability=success, policy=policy)
 
 
-def _compilers(problem: Problem, context: Context) -> list[str | None]:
+def _compilers(problem: Problem, context: Context) -> Sequence[str | None]:
     """The compilers to race. None is the configured one, or else the available one of highest priority."""
     if context.choice("compilation") != "auto":
         return [None]
     available = context.candidates("compilation", problem.features)
     if context.choice("bdd") != "auto" and "bdd" in available:
         return ["bdd"]
-    if problem.clausal and {"search", "bdd"} <= set(available):
-        return ["search", "bdd"]
-    return [None]
+    if not problem.clausal:
+        return [None]
+    # Search wins most clausal problems. What it loses goes to scenarios where outcomes are few, else to diagrams.
+    few = sum(slot.kind == "chance" for slot in problem.slots) <= _FEW_COINS
+    preference = ("search", "scenarios", "bdd") if few else ("search", "bdd")
+    return [name for name in preference if name in available][:2] or [None]

@@ -16,9 +16,6 @@ from riskbound.ssat.formula import Record, Ssat
 from riskbound.ssat.solver import simplify
 from riskbound_plugins.compilation.bdd.definitions import Clause, Definition, find_definitions
 
-import os
-_REORDER = os.environ.get("REO", "1") == "1"
-
 
 @dataclass(eq=False)
 class _Factor:
@@ -35,7 +32,7 @@ def compile_clauses(problem: Problem, backend: type[BddManager], context: Contex
         definitions, clauses = {}, list(map(tuple, simplify(ssat).clauses))
     variables, gates = _depth_first(clauses, definitions)
     manager = backend(len(variables))
-    movable = _REORDER and manager.allow_reordering()
+    movable = manager.allow_reordering()
     if not movable:
         variables.sort(key=ssat.blocks.__getitem__)
     numbers = {variable: number for number, variable in enumerate(variables)}

@@ -1,0 +1,65 @@
+"""PySAT's solvers, under PySAT's names."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from riskbound.plugin import PluginInfo
+from riskbound_backends.availability import needs_module
+
+
+class PySat:
+    def __init__(self, name: str, summary: str, priority: int = 0, *, incremental: bool = True) -> None:
+        self._name = name
+        self.INFO = PluginInfo(
+            summary=summary,
+            features=frozenset({"assumptions"} if incremental else ()),
+            priority=priority,
+            unavailable=needs_module("pysat.solvers", "install python-sat"),
+        )
+
+    def solver(self, clauses: Iterable[Sequence[int]] = ()) -> Any:
+        from pysat.solvers import Solver
+
+        solver = Solver(name=self._name).solver
+        for clause in clauses:
+            solver.add_clause(clause)
+        return solver
+
+    def maxsat(self, clauses: Iterable[Sequence[int]], soft: Mapping[int, int]) -> "_Rc2":
+        return _Rc2(self._name, list(clauses), soft)
+
+
+class _Rc2:
+    """RC2 keeps its progress in a form that later hard clauses can outdate, so each answer starts afresh."""
+
+    def __init__(self, name: str, clauses: list[Sequence[int]], soft: Mapping[int, int]) -> None:
+        self._name, self._clauses, self._soft = name, clauses, soft
+        self.add_clause = clauses.append
+
+    def compute(self) -> set[int] | None:
+        from pysat.examples.rc2 import RC2, RC2Stratified
+        from pysat.formula import WCNF
+
+        if not all(self._clauses):
+            return None
+        formula = WCNF()
+        formula.hard = self._clauses
+        formula.soft, formula.wght = [[literal] for literal in self._soft], list(self._soft.values())
+        formula.nv = max((max(map(abs, clause)) for clause in (*formula.hard, *formula.soft)), default=0)
+        formula.topw = sum(formula.wght) + 1
+        kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2
+        with kind(formula, solver=self._name, adapt=True, exhaust=True, minz=True) as solver:
+            model = solver.compute()
+        return None if model is None else set(model)
+
+
+cadical195 = PySat("cadical195", "CaDiCaL 1.9.5", 20)
+cadical300 = PySat("cadical300", "CaDiCaL 3.0.0")
+cadical153 = PySat("cadical153", "CaDiCaL 1.5.3")
+glucose3 = PySat("glucose3", "Glucose 3")
+glucose4 = PySat("glucose4", "Glucose 4.1", 30)
+glucose42 = PySat("glucose42", "Glucose 4.2.1")
+maplechrono = PySat("maplechrono", "MapleLCMDistChronoBT")
+maplesat = PySat("maplesat", "MapleCOMSPS_LRB")
+minisat22 = PySat("minisat22", "MiniSat 2.2")
+kissat404 = PySat("kissat404", "Kissat 4.0.4, which ignores assumptions", -10, incremental=False)

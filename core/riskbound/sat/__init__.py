@@ -1,0 +1,1 @@
+"""What the SAT-based plugins share."""
