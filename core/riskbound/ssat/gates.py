@@ -29,14 +29,15 @@ class Gates:
 
     def __init__(self, inputs: int) -> None:
         self.count = 0
-        self.inputs = [self._fresh() for _ in range(inputs)]
-        self.true = self._fresh()
+        self.inputs = [self.fresh() for _ in range(inputs)]
+        self.true = self.fresh()
         self.false = ~self.true
         self.values: dict[str, Sequence[Gate]] = {}
+        self._supported: set[int] = set()
         self._gates: dict[tuple[int, int], Gate] = {}
         self._operands: dict[int, tuple[int, int]] = {}
 
-    def _fresh(self) -> Gate:
+    def fresh(self) -> Gate:
         self.count += 1
         positive, negative = Gate(self, self.count), Gate(self, -self.count)
         positive.opposite, negative.opposite = negative, positive
@@ -51,7 +52,7 @@ class Gates:
             return left
         key = min(left.literal, right.literal), max(left.literal, right.literal)
         if key not in self._gates:
-            self._gates[key] = self._fresh()
+            self._gates[key] = self.fresh()
             self._operands[self.count] = key
         return self._gates[key]
 
@@ -65,14 +66,21 @@ class Gates:
         return ~result if flipped else result
 
     def clauses(self, required: Iterable[Gate]) -> Iterator[Sequence[int]]:
-        """Clauses that define the gates under the required ones, and require those."""
-        pending = [gate.literal for gate in (self.true, *required)]
-        yield from ([literal] for literal in pending)
-        defined = set()
+        """Clauses that require the gates."""
+        for gate in (self.true, *required):
+            yield [gate.literal]
+            yield from self.support(gate)
+
+    def support(self, gate: Gate) -> Iterator[Sequence[int]]:
+        """The clauses, of those not given yet, by which the gate's literal implies its function.
+
+        Leaving out the converse makes the literal of an unneeded gate pure, so that a search drops it.
+        """
+        pending = [gate.literal]
         while pending:
-            gate = abs(pending.pop())
-            if gate in self._operands and gate not in defined:
-                defined.add(gate)
-                left, right = self._operands[gate]
-                yield from ((-gate, left), (-gate, right), (gate, -left, -right))
-                pending += left, right
+            literal = pending.pop()
+            if abs(literal) in self._operands and literal not in self._supported:
+                self._supported.add(literal)
+                left, right = self._operands[abs(literal)]
+                yield from ((-literal, left), (-literal, right)) if literal > 0 else [(-literal, -left, -right)]
+                pending += (left, right) if literal > 0 else (-left, -right)

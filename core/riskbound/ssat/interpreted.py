@@ -39,4 +39,6 @@ def _expand(ssat: Ssat, clauses: Clauses) -> Generator[Clauses, float, float]:
 
 
 def _given(clauses: Clauses, literal: int) -> Clauses:
-    return frozenset(clause - {-literal} if -literal in clause else clause for clause in clauses if literal not in clause)
+    return frozenset(
+        clause - {-literal} if -literal in clause else clause for clause in clauses if literal not in clause
+    )
