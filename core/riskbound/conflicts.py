@@ -19,5 +19,7 @@ def temporal_conflicts(model: Model) -> list[dict[str, Value | None]]:
     for rule in context.run("temporal", problem, "apsp").rules:
         atoms = [node for node in n.walk(rule.formula) if isinstance(node, n.Member)]
         indices = {atom.variable: atom.mask.bit_length() - 1 for atom in atoms}
-        conflicts.append({name: (*domains[name].values, None)[indices[name]] for name in whole.sizes if name in indices})
+        conflicts.append(
+            {name: (*domains[name].values, None)[indices[name]] for name in whole.sizes if name in indices}
+        )
     return conflicts

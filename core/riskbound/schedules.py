@@ -43,7 +43,8 @@ def _cycle(causes: dict[str, tuple[str, Link]]) -> list[Link]:
         while event in causes and event not in walked_from:
             walked_from[event], event = first, causes[event][0]
         if walked_from.get(event) == first:
-            cycle, closing = [], event
+            cycle: list[Link] = []
+            closing = event
             while not cycle or event != closing:
                 event, link = causes[event]
                 cycle.append(link)

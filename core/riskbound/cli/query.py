@@ -69,7 +69,11 @@ def _describe(answer: dict[str, Any]) -> list[str]:
         lines.append("The history is complete.")
     if "schedule" in answer:
         schedule = answer["schedule"]
-        lines += ["It has no schedule."] if schedule is None else ["Earliest schedule:", *columns(plain(schedule).items())]
+        lines += (
+            ["It has no schedule."] if schedule is None else ["Earliest schedule:", *columns(plain(schedule).items())]
+        )
     if not answer["within_risk_bound"]:
-        lines.append("No option is within the risk bound." if answer["success_probability"] else "Success is impossible.")
+        lines.append(
+            "No option is within the risk bound." if answer["success_probability"] else "Success is impossible."
+        )
     return lines

@@ -59,5 +59,5 @@ def back_up(layer: Layer, below: Floats) -> Floats:
         return best
     # A mean lies between its extremes. Holding it there keeps certainty at exactly 1 and underflow above 0.
     worst = np.where(possible, below, 1).min(axis=1)
-    mean = np.maximum((layer.weights * below).sum(axis=1), np.maximum(worst, TINY))
-    return np.minimum(mean, best)
+    mean: Floats = np.maximum((layer.weights * below).sum(axis=1), np.maximum(worst, TINY))
+    return np.minimum(mean, best, out=mean)

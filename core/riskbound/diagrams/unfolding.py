@@ -107,7 +107,7 @@ class _Walk:
     def follow_auxiliary(self, position: int) -> Nodes:
         """Give an auxiliary variable the one value that does not fail, and return those values."""
         following = self._following(position)
-        values = (following[:, 1, 0] != 0).astype(np.int64)
+        values: Nodes = (following[:, 1, 0] != 0).astype(np.int64)
         self.states = following[np.arange(len(values)), values]
         return values
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 import yaml
 
@@ -72,7 +72,7 @@ class _Reader:
         self.failed_at: int | None = None
 
     def document(self) -> Any:
-        documents = []
+        documents: list[Any] = []
         for event in self.events:
             if isinstance(event, yaml.DocumentStartEvent):
                 data = self.node(next(self.events), ())
@@ -123,11 +123,11 @@ class _Reader:
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise _error("a key must be plain text", event)
-            key = event.value
+            key, mark = event.value, cast(Any, event.start_mark)
             if key in entries:
                 raise _error(f"the key {brief(key)} appears twice", event)
             if self.track:
-                self.lines[(*place, key)] = event.start_mark.line + 1
+                self.lines[(*place, key)] = mark.line + 1
             data = self.node(next(self.events), (*place, key))
             if key != "<<" or event.style:
                 entries[key] = data

@@ -1,6 +1,6 @@
 """Syntax to logic: resolves names against domains, and spells out what inactive variables mean."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar, cast
 
 from riskbound.errors import InputError, brief, listing, suggestion
@@ -18,7 +18,7 @@ class Binder:
 
     def __init__(self, domains: Mapping[str, Domain]) -> None:
         self.domains = domains
-        self._shared: dict[Hashable, n.Node] = {}
+        self._shared: dict[object, n.Node] = {}
         self._lookups: dict[str, n.Lookup] = {}
         self._bound: dict[str, tuple[n.Formula, list[str], list[str]]] = {}
         self._valued: dict[str, None] = {}  # variables whose value the formula reads
@@ -107,7 +107,7 @@ class Binder:
         return self._share(n.all_of([*map(self.active, compared), self._share(formula)]))
 
     def _equals_any(self, left: Syntax, choices: list[Syntax]) -> n.Formula:
-        if len(choices) == 1 and self._is_constant(left):
+        if len(choices) == 1 and self._is_constant(left) and not self._is_constant(choices[0]):
             left, choices = choices[0], [left]
         name = self._variable(left)
         if name is not None and all(map(self._is_constant, choices)):
@@ -155,8 +155,8 @@ class Binder:
             named = next(name for name in names if name and not self.domains[name].numeric)
             raise InputError(f"{named} has names for values and cannot be compared with arithmetic")
         codes: dict[Value, int] = {}
-        for name in filter(None, names):
-            for value in self.domains[name].values:
+        for known in filter(None, names):
+            for value in self.domains[known].values:
                 codes.setdefault(value, len(codes))
         terms: list[n.Term] = []
         for name, operand in zip(names, operands, strict=True):

@@ -7,9 +7,7 @@ from riskbound import limits
 from riskbound.errors import InputError, brief, suggestion
 from riskbound.language.spelling import AND, COMPARE, IFF, IMPLIES, KEYWORDS, NAME, NOT, OR, PRODUCT, SUM
 
-_TOKEN = re.compile(
-    rf"""<->|->|[<>=!]=|[0-9]+(?:\.[0-9]+)?|{NAME}|'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\S"""
-)
+_TOKEN = re.compile(rf"""<->|->|[<>=!]=|[0-9]+(?:\.[0-9]+)?|{NAME}|'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\S""")
 _STARTS_NAME = re.compile(NAME).match
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _BINDING = {"<->": IFF, "->": IMPLIES, "or": OR, "and": AND, "+": SUM, "-": SUM, "*": PRODUCT, "in": COMPARE}

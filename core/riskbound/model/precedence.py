@@ -138,7 +138,7 @@ class _Network:
             return None
         alternatives = []
         for name in splits:
-            possible, cases = masks[name], {}
+            possible, cases = masks[name], dict[tuple[Arc, ...], None]()
             for index in n.indices(possible):
                 masks[name] = 1 << index
                 cases[tuple(arcs(self.readers[name]))] = None

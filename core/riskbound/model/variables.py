@@ -68,7 +68,7 @@ def chance(
         if probabilities is None:
             if not isinstance(domain, Mapping):
                 raise InputError("a chance variable needs probabilities")
-            domain, probabilities = list(domain), list(domain.values())
+            probabilities, domain = list(domain.values()), list(domain)
         values = fields.domain(domain)
         with inside("probabilities"):
             cases = _cases(probabilities, values)

@@ -72,7 +72,7 @@ class Circuit(ValueTable):
         if list(map(len, self._codes)) != list(sizes) or lengths != [len(sizes) + 1, count, nodes + 1, nodes]:
             return False
         literals = itertools.chain(arrays["clauses"], arrays["codes"], arrays["variables"])
-        return max(map(abs, literals)) < count and 0 <= arrays["root"][0] < nodes
+        return bool(max(map(abs, literals)) < count and 0 <= arrays["root"][0] < nodes)
 
     def _recorded(self, cursor: Literals) -> float | None:
         """The formula's value after the literals, or None if they leave the record."""
@@ -95,7 +95,7 @@ class Circuit(ValueTable):
                 continue
             literals, children = ([], owned) if variable else (owned[1 : 1 + owned[0]], owned[1 + owned[0] :])
             if variable in given or -variable in given:
-                children = [children[variable in given]]
+                children = children[1:] if variable in given else children[:1]
             if any(-literal in given and ssat.chances[abs(literal)] == DECISION for literal in literals):
                 return None
             if waiting := [child for child in children if child not in known]:

@@ -15,6 +15,7 @@ from riskbound.runtime.registry import AUTO, Registry
 T = TypeVar("T")
 Observer = Callable[[Event], None]
 _PROGRESS_SECONDS = 0.1
+_HEAD_START_SECONDS = 0.05
 
 
 class Context:
@@ -68,7 +69,10 @@ class Context:
         """The result of whichever task ends first, each in its own process; of the first task if none can fork."""
         if len(tasks) == 1 or not hasattr(os, "fork"):
             return next(iter(tasks.values()))()
-        return self._in_workers(tasks)
+        first, *others = tasks
+        return self._in_workers(
+            {first: tasks[first]} | {name: partial(_after_head_start, tasks[name]) for name in others}
+        )
 
     def progress(self, activity: str, done: int | None = None, total: int | None = None) -> None:
         now = time.monotonic()
@@ -105,6 +109,12 @@ class Context:
         forked = {name: partial(work, task) for name, task in tasks.items()}
         _, (result, self._chosen) = first_to_finish(forked, self._emit, deadline, memory_bytes)
         return result
+
+
+def _after_head_start(task: Callable[[], T]) -> T:
+    """Racers may break ties differently. This way an easy problem has the same winner on every run."""
+    time.sleep(_HEAD_START_SECONDS)
+    return task()
 
 
 class _Callback:

@@ -25,8 +25,11 @@ def riskbound_engine(request: EngineRequest) -> Result:
     table = context.race({str(name): partial(context.run, "compilation", problem, name) for name in compilers})
     policy = Policy(request.model, table)
     success = policy.success_probability
-    status = "solved" if acceptable(success, problem.risk_bound) else "infeasible"
-    return Result(status=status, success_probability=success, policy=policy)
+    return Result(
+        status="solved" if acceptable(success, problem.risk_bound) else "infeasible",
+        success_probability=success,
+        policy=policy,
+    )
 
 
 def _compilers(problem: Problem, context: Context) -> Sequence[str | None]:

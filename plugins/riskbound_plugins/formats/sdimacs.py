@@ -72,7 +72,9 @@ class _Reader:
                 raise InputError("universal quantifiers (`a`) are not supported")
             if word in ("e", "r"):
                 if self.pending or (word == "r" and not words):
-                    raise InputError("the line before lacks its closing 0" if self.pending else "`r` needs a probability")
+                    raise InputError(
+                        "the line before lacks its closing 0" if self.pending else "`r` needs a probability"
+                    )
                 self.declaring, self.row = True, None if word == "e" else _row(words.pop())
             elif re.fullmatch(r"[-+]?[0-9]{1,18}", word):
                 self.take([int(word)])

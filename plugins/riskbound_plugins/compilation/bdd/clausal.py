@@ -4,7 +4,7 @@ import heapq
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from riskbound.diagrams.binary import BddManager
@@ -41,7 +41,9 @@ def compile_clauses(problem: Problem, backend: type[BddManager], context: Contex
     if movable:
         # The inner decisions are gone from the diagram, so they stay where they are and cost no swaps.
         order = list(manager.order())
-        outer = iter(sorted((k for k in order if variables[k] < ssat.first_inner), key=lambda k: ssat.blocks[variables[k]]))
+        outer = iter(
+            sorted((k for k in order if variables[k] < ssat.first_inner), key=lambda k: ssat.blocks[variables[k]])
+        )
         context.progress("restoring the order of the blocks")
         manager.reorder([next(outer) if variables[k] < ssat.first_inner else k for k in order])
     context.progress("evaluating")

@@ -67,7 +67,9 @@ class ScenarioTree:
         self.nodes += node.children
         rest = replace(ssat, clauses=later)
         literals = (-node.variable, node.variable)
-        return [(child, node.selector, copies, rest.given([k])) for child, k in zip(node.children, literals, strict=True)]
+        return [
+            (child, node.selector, copies, rest.given([k])) for child, k in zip(node.children, literals, strict=True)
+        ]
 
     def weights(self) -> dict[int, int]:
         """The leaves' probabilities as whole numbers, exactly."""

@@ -48,7 +48,9 @@ class Environments:
             elif verdict is None:
                 name = names[depth]
                 for index in reversed(range(self.sizes[name])):
-                    pending.append((depth + 1, environment | 1 << self.offsets[name] + index, masks | {name: 1 << index}))
+                    pending.append(
+                        (depth + 1, environment | 1 << self.offsets[name] + index, masks | {name: 1 << index})
+                    )
         return found
 
 

@@ -63,7 +63,10 @@ def plan_elimination(arcs: dict[Pair, Arc]) -> list[Removal] | None:
                         return None
                     continue
                 arc = arcs.setdefault((source, target), Arc(math.inf, math.inf, first.top))
-                arc.least, arc.sure = min(arc.least, first.least + second.least), min(arc.sure, first.sure + second.sure)
+                arc.least, arc.sure = (
+                    min(arc.least, first.least + second.least),
+                    min(arc.sure, first.sure + second.sure),
+                )
                 arc.top = min(arc.top, first.top, second.top)
                 out_of[source][target] = into[target][source] = arc
         for target in targets:

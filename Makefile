@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SOURCES := core plugins backends
+BUILD_INPUTS := pyproject.toml setup.py $(shell find $(SOURCES) -name '*.pyx' -o -name '*.pxd')
+
+.PHONY: run test lint clean
+
+run: $(VENV)/installed
+	$(BIN)/riskbound solve examples/commute.yaml
+
+test: $(VENV)/installed
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/lint-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+clean:
+	rm -rf $(VENV) build .tox
+	find $(SOURCES) -name '*.so' -delete
+
+$(VENV)/installed: $(BUILD_INPUTS)
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	$(BIN)/python -m compileall -q $(SOURCES)
+	touch $@
+
+$(VENV)/lint-installed: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	touch $@
