@@ -44,7 +44,8 @@ def inside(*place: str | int) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.place = (*place, *error.place)
+        if error.file is None:  # otherwise it is about another file, and complete
+            error.place = (*place, *error.place)
         raise
 
 

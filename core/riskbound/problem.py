@@ -1,5 +1,6 @@
 """What stages work on: a model with its names resolved, its order fixed and its times in whole ticks."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -7,7 +8,8 @@ from functools import cached_property
 from typing import Literal
 
 from riskbound.errors import Place
-from riskbound.logic.nodes import FALSE, TRUE, Cnf, Formula, negation
+from riskbound.logic.nodes import FALSE, TRUE, Cnf, Formula, negation, variables_of
+from riskbound.logic.truth import Assignment, holds
 
 Row = tuple[float, ...]
 
@@ -30,6 +32,17 @@ class Slot:
     active: Formula = TRUE
     observed: bool = True
     definition: Formula = FALSE
+
+    @property
+    def parents(self) -> list[str]:
+        """The variables that its guards read."""
+        return variables_of(self.active, *(guard for guard, _ in self.rows))
+
+    def weights(self, assignment: Assignment) -> Row:
+        """The weight of each value after earlier ones, with the inactive value where there is one."""
+        if self.active is not TRUE:
+            return with_inactive_value(self, self.active).weights(assignment)
+        return next(row for guard, row in self.rows if holds(guard, assignment))
 
 
 @dataclass(frozen=True)
@@ -104,10 +117,20 @@ class Problem:
         plain = self.features <= {"chance"} and all(slot.size == 2 and len(slot.rows) == 1 for slot in self.slots)
         return plain and bool(self.rules) and all(isinstance(rule.formula, Cnf) for rule in self.rules)
 
+    @cached_property
+    def whole_costs(self) -> tuple[list[int], int]:
+        """The charges' amounts as integers, and the number that divides them back."""
+        unit = math.lcm(*(charge.amount.denominator for charge in self.charges))
+        return [int(charge.amount * unit) for charge in self.charges], unit
+
     def unused_name(self, wish: str) -> str:
         while wish in self.sizes:
             wish += "'"
         return wish
+
+    def without_conditionals(self) -> "Problem":
+        slots = (slot if slot.active is TRUE else with_inactive_value(slot, slot.active) for slot in self.slots)
+        return replace(self, slots=tuple(slots))
 
     def rewritten(self, rewrite: Callable[[Formula], Formula]) -> "Problem":
         """The problem with every formula passed through `rewrite`."""

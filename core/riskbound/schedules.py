@@ -54,5 +54,8 @@ def _cycle(causes: dict[str, tuple[str, Link]]) -> list[Link]:
 
 def in_units(times: dict[str, int], tick: Fraction) -> dict[str, Time]:
     """The times in the model's own unit, earliest first."""
-    scaled = {event: times[event] * tick for event in sorted(times, key=times.__getitem__)}
-    return {event: time.numerator if time.denominator == 1 else time for event, time in scaled.items()}
+    return {event: simplest(times[event] * tick) for event in sorted(times, key=times.__getitem__)}
+
+
+def simplest(number: Fraction) -> int | Fraction:
+    return number.numerator if number.denominator == 1 else number

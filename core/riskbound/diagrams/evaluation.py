@@ -5,17 +5,14 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, Protocol
 
-import numpy as np
-
 from riskbound.diagrams.flat import FlatDiagram
-from riskbound.diagrams.unfolding import Floats, Layer, Unfolding, guard_functions, unfold
+from riskbound.diagrams.layers import back_up, layered_graph
+from riskbound.diagrams.unfolding import guard_functions, unfold
 from riskbound.logic.builder import Algebra, Builder
 from riskbound.logic.nodes import Iff, Member
-from riskbound.policy.graph import Graph
 from riskbound.policy.table import ValueTable
 from riskbound.problem import Problem
 from riskbound.runtime.context import Context
-from riskbound.tolerance import TINY
 
 
 class DiagramAlgebra(Algebra, Protocol):
@@ -33,31 +30,26 @@ def compile_diagram(problem: Problem, algebra: DiagramAlgebra, context: Context)
         [*formulas, *(rule.formula for rule in problem.rules)], partial(context.progress, "conjoining constraints")
     )
     guards = guard_functions(problem, builder)
-    diagram = algebra.export([success, *itertools.chain(*guards)])
+    charged = [builder(charge.guard) if charge.amount else builder.false for charge in problem.charges]
+    diagram = algebra.export([success, *itertools.chain(*guards), *charged])
     roots = iter(diagram.roots[1:])
     guard_roots = [[next(roots) for _ in functions] for functions in guards]
-    return _graph(unfold(problem, diagram, guard_roots, partial(context.progress, "evaluating")))
+    # Whole numbers add exactly, so that costs which cancel are seen to tie.
+    unit = problem.whole_costs[1] if problem.whole_costs[1] < 2**53 else 1
+    prices: dict[int, float] = {}
+    for root, charge in zip(roots, problem.charges, strict=True):
+        prices[root] = prices.get(root, 0.0) + float(charge.amount * unit)
+    unfolding = unfold(problem, diagram, guard_roots, prices, partial(context.progress, "evaluating"))
+    if "hidden" in problem.features:
+        from riskbound.diagrams.beliefs import over_beliefs
 
+        unfolding = over_beliefs(unfolding, partial(context.progress, "tracking beliefs"))
+    if problem.charges:
+        from riskbound.diagrams.cheapest import cheapest_table
 
-def _graph(unfolding: Unfolding) -> Graph:
-    values = [unfolding.succeeded.astype(np.float64)]
+        return cheapest_table(unfolding, unit, problem, context)
+    values = [unfolding.final]
     for layer in reversed(unfolding.layers):
         values.append(back_up(layer, values[-1][layer.children]))
-    return Graph.of(
-        sizes=[layer.children.shape[1] for layer in unfolding.layers],
-        widths=[len(each) for each in reversed(values)],
-        children=np.concatenate([np.empty(0, np.int32), *(layer.children.ravel() for layer in unfolding.layers)]),
-        values=np.concatenate(values[::-1]),
-    )
-
-
-def back_up(layer: Layer, below: Floats) -> Floats:
-    """Each state's success probability from those of its children."""
-    possible = layer.weights > 0
-    best: Floats = np.where(possible, below, 0).max(axis=1)
-    if layer.slot.kind == "decision":
-        return best
-    # A mean lies between its extremes. Holding it there keeps certainty at exactly 1 and underflow above 0.
-    worst = np.where(possible, below, 1).min(axis=1)
-    mean: Floats = np.maximum((layer.weights * below).sum(axis=1), np.maximum(worst, TINY))
-    return np.minimum(mean, best, out=mean)
+    chances = [layer.weights for layer in unfolding.layers] if "hidden" in problem.features else None
+    return layered_graph([layer.children for layer in unfolding.layers], values=values[::-1], chances=chances)

@@ -4,9 +4,9 @@ A state is the node reached in each diagram that still matters, so histories mer
 table can tell them apart. Probabilities never enter a diagram.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,23 +20,35 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Layer:
-    """For each state and each value of one user variable: the next state, and the weight of the step."""
+    """For each state and each value of one user variable: the next state, the step's weight, and what it costs."""
 
     slot: Slot
     children: Nodes
     weights: Floats
+    paid: Floats
 
 
 @dataclass(frozen=True)
 class Unfolding:
+    """`final` is each last state's probability of success; `upfront` is the cost that no variable changes."""
+
     layers: list[Layer]
-    succeeded: NDArray[np.bool_]
+    final: Floats
+    upfront: float = 0.0
+
+
+def needs_failing_outcomes(problem: Problem) -> bool:
+    """Costs are paid in failing outcomes too, and beliefs are normalised over them."""
+    return not problem.features.isdisjoint({"costs", "hidden"})
 
 
 def guard_functions(problem: Problem, builder: Builder) -> list[list[Any]]:
-    """For each slot, the binary digits of the number of the row that applies."""
+    """For each slot, the binary digits of the number of the row that applies; for an auxiliary one, its definition."""
     digits_by_slot = []
     for slot in problem.slots:
+        if slot.kind == "auxiliary":
+            digits_by_slot.append([builder(slot.definition)] if needs_failing_outcomes(problem) else [])
+            continue
         last = len(slot.rows) - 1
         digits = [builder.true if last >> place & 1 else builder.false for place in range(last.bit_length())]
         for number in reversed(range(last)):
@@ -47,10 +59,14 @@ def guard_functions(problem: Problem, builder: Builder) -> list[list[Any]]:
 
 
 def unfold(
-    problem: Problem, diagram: FlatDiagram, guards: Sequence[Sequence[int]], progress: Callable[[int, int], None]
+    problem: Problem,
+    diagram: FlatDiagram,
+    guards: Sequence[Sequence[int]],
+    charges: Mapping[int, float],
+    progress: Callable[[int, int], None],
 ) -> Unfolding:
-    """`guards` are the nodes of guard_functions; the diagram's first root is success."""
-    walk = _Walk(diagram, guards)
+    """The diagram's first root is success. `guards` are the nodes of guard_functions; `charges` price nodes."""
+    walk = _Walk(diagram, guards, charges, needs_failing_outcomes(problem))
     layers: list[Layer] = []
     slots, position = problem.slots, 0
     while position < len(slots):
@@ -67,24 +83,35 @@ def unfold(
         while position < len(slots) and slots[position].kind == "auxiliary":
             weights *= np.array(slots[position].rows[0][1])[walk.follow_auxiliary(position)].reshape(weights.shape)
             position += 1
-        layers.append(Layer(slot, walk.merge(position).reshape(weights.shape), weights))
-    return Unfolding(layers, walk.states[:, 0] == 1)
+        paid = walk.pay().reshape(weights.shape) if charges else np.broadcast_to(0.0, weights.shape)
+        layers.append(Layer(slot, walk.merge(position).reshape(weights.shape), weights, paid))
+    return Unfolding(layers, (walk.states[:, 0] == 1).astype(np.float64), charges.get(1, 0.0))
+
+
+class _Column(NamedTuple):
+    """A diagram that is being followed: a guard until its last use, or a charge until it is settled."""
+
+    root: int
+    amount: float = 0.0
 
 
 class _Walk:
-    """`states` has a row for each state. Column 0 follows success; the others follow the guards in `roots`."""
+    """`states` has a row for each state. Its first column follows success and the others follow `columns`."""
 
-    def __init__(self, diagram: FlatDiagram, guards: Sequence[Sequence[int]]) -> None:
-        self.diagram, self.guards = diagram, guards
+    def __init__(
+        self, diagram: FlatDiagram, guards: Sequence[Sequence[int]], charges: Mapping[int, float], past_failure: bool
+    ) -> None:
+        self.diagram, self.guards, self.past_failure = diagram, guards, past_failure
         self.states: Nodes = np.array([[diagram.roots[0]]], dtype=np.int32)
-        self.roots: list[int] = []
+        self.columns: list[_Column] = []
         self.last_use = {root: position for position, roots in enumerate(guards) for root in roots if root > 1}
-        self.starting: dict[int, list[int]] = {}
-        for root in self.last_use:
-            self.starting.setdefault(diagram.position(root), []).append(root)
+        self.starting: dict[int, list[_Column]] = {}
+        priced = [_Column(root, amount) for root, amount in charges.items() if root > 1 and amount]
+        for column in [*map(_Column, self.last_use), *priced]:
+            self.starting.setdefault(diagram.position(column.root), []).append(column)
 
     def truth(self, root: int) -> Nodes:
-        return self.states[:, 1 + self.roots.index(root)] if root > 1 else np.full(len(self.states), root)
+        return self.states[:, 1 + self.columns.index(_Column(root))] if root > 1 else np.full(len(self.states), root)
 
     def row_numbers(self, position: int) -> Nodes:
         numbers = np.zeros(len(self.states), dtype=np.int64)
@@ -95,8 +122,9 @@ class _Walk:
     def _following(self, position: int) -> Nodes:
         """The states after each value, indexed by state, value and column."""
         if fresh := self.starting.get(position):
-            self.roots += fresh
-            self.states = np.hstack([self.states, np.tile(np.array(fresh, dtype=np.int32), (len(self.states), 1))])
+            self.columns += fresh
+            roots = np.array([column.root for column in fresh], dtype=np.int32)
+            self.states = np.hstack([self.states, np.tile(roots, (len(self.states), 1))])
         following = self.diagram.advance(self.states.ravel(), position)
         return following.reshape(*self.states.shape, -1).transpose(0, 2, 1)
 
@@ -105,18 +133,31 @@ class _Walk:
         self.states = following.reshape(-1, following.shape[2])
 
     def follow_auxiliary(self, position: int) -> Nodes:
-        """Give an auxiliary variable the one value that does not fail, and return those values."""
+        """Give an auxiliary variable its one value that does not fail, or that its guard gives, and return those."""
         following = self._following(position)
-        values: Nodes = (following[:, 1, 0] != 0).astype(np.int64)
+        values: Nodes = self.row_numbers(position) if self.past_failure else np.minimum(following[:, 1, 0], 1)
         self.states = following[np.arange(len(values)), values]
         return values
 
+    def pay(self) -> Floats:
+        """The charges that have just become true in each state. They then count as false, so that states merge."""
+        amounts = np.array([0.0, *(column.amount for column in self.columns)])
+        due = (self.states == 1) & (amounts != 0)
+        self.states = np.where(due, 0, self.states)
+        paid: Floats = due @ amounts
+        return paid
+
     def merge(self, position: int) -> Nodes:
-        """Drop the guards that no slot from `position` on reads, join equal states, and return their numbers."""
-        kept = [column for column, root in enumerate(self.roots) if self.last_use[root] >= position]
-        self.roots = [self.roots[column] for column in kept]
-        states = self.states[:, [0, *(column + 1 for column in kept)]]
-        states[states[:, 0] <= 1, 1:] = 0  # once success is settled, any row will do
+        """Drop the columns that no longer matter, join equal states, and return their numbers."""
+        kept = [
+            number
+            for number, column in enumerate(self.columns, 1)
+            if (self.states[:, number].any() if column.amount else self.last_use[column.root] >= position)
+        ]
+        self.columns = [self.columns[number - 1] for number in kept]
+        states = self.states[:, [0, *kept]]
+        if not self.past_failure:
+            states[states[:, 0] <= 1, 1:] = 0  # once success is settled, any row will do
         firsts, numbers = distinct_rows(states)
         self.states = states[firsts]
         return numbers

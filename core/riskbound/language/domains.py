@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
+
+from riskbound.errors import HistoryError, brief, listing
 
 Value = str | int
 
@@ -22,6 +25,16 @@ class Domain:
         return {value: index for index, value in enumerate(self.values)}
 
     def index(self, value: Value) -> int | None:
-        if isinstance(self.values, range):
-            return self.values.index(value) if isinstance(value, int) and value in self.values else None
+        if type(self.values) is range:
+            return value - self.values.start if isinstance(value, int) and value in self.values else None
         return self._indices.get(value)
+
+    def index_of_word(self, name: str, value: Any) -> int:
+        """Also matches by spelling, so that "3" from a command line and numpy's integers both work."""
+        index = self.index(value)
+        if index is None and value is not None:
+            word = str(value).lower() if isinstance(value, bool) else str(value)
+            index = next((index for index, known in enumerate(self.values) if str(known) == word), None)
+        if index is None:
+            raise HistoryError(f"{brief(value)} is not a value of {name} ({listing(self.values)})")
+        return index

@@ -1,6 +1,5 @@
 """Builds formulas in whatever Boolean algebra a compiler supplies: a diagram package or a circuit."""
 
-import itertools
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
@@ -66,17 +65,8 @@ class Builder:
     def conjuncts(self, formulas: Iterable[n.Formula]) -> Iterator[tuple[int, Any]]:
         """Functions whose conjunction is that of the formulas, each with its earliest position."""
         bounded_sums = []
-        pending = list(formulas)[::-1]
-        while pending:
-            formula = pending.pop()
-            if isinstance(formula, n.And):
-                pending += formula.parts[::-1]
-            elif isinstance(formula, n.Distinct):
-                pairs = itertools.combinations(formula.terms, 2)
-                pending += [n.Not(n.Within(n.Sum(0, ((1, a), (-1, b))), 0, 0)) for a, b in pairs]
-            elif isinstance(formula, n.Cnf):
-                yield from self._clauses(formula)
-            elif isinstance(formula, n.Within):
+        for formula in n.conjuncts(*formulas):
+            if isinstance(formula, n.Within):
                 bounded_sums.append(formula)
             else:
                 yield self.top(formula), self(formula)
@@ -100,14 +90,6 @@ class Builder:
             case n.SelfBuilding():
                 return formula.build(self)
         raise TypeError(f"cannot build a {type(formula).__name__}")
-
-    def _clauses(self, cnf: n.Cnf) -> Iterator[tuple[int, Any]]:
-        for clause in cnf.clauses:
-            function, top = self.false, len(self.sizes)
-            for top, literal in sorted(((self.positions[cnf.variables[abs(k) - 1]], k) for k in clause), reverse=True):  # noqa: B007
-                atom = self.member(cnf.variables[abs(literal) - 1], 0b10)
-                function |= atom if literal > 0 else ~atom
-            yield top, function
 
     def _rows(self, table: n.Rows) -> Any:
         """Builds the rows' trie from its leaves."""

@@ -5,6 +5,7 @@ A conditional variable's inactive value has the index one past its domain. Nodes
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -204,6 +205,25 @@ def _connect(kind: type[Connective], parts: Iterable[Formula], neutral: Formula,
         elif part is not neutral:
             kept[part] = None
     return kind(tuple(kept)) if len(kept) > 1 else next(iter(kept), neutral)
+
+
+def conjuncts(*formulas: Formula) -> Iterator[Formula]:
+    """The smallest formulas whose conjunction is theirs: alldifferent by pairs, and a CNF by clauses."""
+    pending = list(formulas)[::-1]
+    while pending:
+        formula = pending.pop()
+        if isinstance(formula, And):
+            pending += formula.parts[::-1]
+        elif isinstance(formula, Distinct):
+            yield from (
+                Not(Within(Sum(0, ((1, a), (-1, b))), 0, 0)) for a, b in itertools.combinations(formula.terms, 2)
+            )
+        elif isinstance(formula, Cnf):
+            atoms = {k: Member(name, 0b10) for k, name in enumerate(formula.variables, 1)}
+            literals = atoms | {-k: Not(atom) for k, atom in atoms.items()}
+            yield from (any_of(map(literals.__getitem__, clause)) for clause in formula.clauses)
+        else:
+            yield formula
 
 
 def walk(*roots: Node) -> Iterator[Node]:

@@ -26,7 +26,7 @@ def check_coverage(problem: Problem, domains: Mapping[str, Domain]) -> Problem:
 
 def _relevant(slot: Slot, slots: Mapping[str, Slot]) -> set[str]:
     """What the guards read, and what decides whether those variables are active."""
-    pending = n.variables_of(slot.active, *(guard for guard, _ in slot.rows))
+    pending = slot.parents
     found = set()
     while pending:
         name = pending.pop()

@@ -1,18 +1,19 @@
 """A Model to and from the structure of its file."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from riskbound.errors import InputError, brief, inside, suggestion
 from riskbound.model import fields
-from riskbound.model.elements import Clauses, Cost, Table, Temporal
+from riskbound.model.elements import Clauses, Cost, CostTable, Table, Temporal
 from riskbound.model.model import Model
 from riskbound.model.variables import Variable, chance, decision
 
 T = TypeVar("T")
 FORMAT = 1
 HEADER = ("format", "kind", "name", "description")
-_KEYS = (*HEADER, "risk_bound", "variables", "order", "constraints", "temporal", "costs")
+_SCALARS = ("order", "risk_bound", "cost_below", "report_utility", "name", "description")
+_KEYS = (*HEADER, *_SCALARS, "network", "variables", "constraints", "temporal", "costs")
 _VARIABLE_KEYS = ("kind", "domain", "probabilities", "observed", "at", "active_when")
 
 
@@ -24,20 +25,23 @@ def check_format(document: Mapping[str, Any]) -> None:
         raise InputError(f"this release reads format {FORMAT}, not {brief(version)}", ("format",))
 
 
-def read_model(document: object) -> Model:
+def read_model(document: object, network: Sequence[Variable] | None = None) -> Model:
+    """`network` holds the variables of the file that the key of that name points to."""
     top = fields.mapping(document)
     if "format" in top:
         check_format(top)
     if top.get("kind", "decision") != "decision":
         raise InputError(f"no installed format reads the kind {brief(top['kind'])}; expected 'decision'", ("kind",))
     check_format(fields.record(top, _KEYS))
+    if "network" in top and network is None:
+        raise InputError("only a model file can name a network file; in Python use from_pgmpy", ("network",))
     declared = {} if top.get("variables") is None else fields.mapping(top["variables"], "variables")
     return Model(
-        [_read_variable(name, entry) for name, entry in declared.items()],
+        [*(network or ()), *(_read_variable(name, entry) for name, entry in declared.items())],
         read_each(top, "constraints", _read_constraint),
         temporal=read_each(top, "temporal", read_temporal),
         costs=read_each(top, "costs", _read_cost),
-        **{key: top[key] for key in ("order", "risk_bound", "name", "description") if key in top},
+        **{key: top[key] for key in _SCALARS if key in top},
     )
 
 
@@ -75,7 +79,9 @@ def read_temporal(entry: object) -> Temporal:
     return Temporal(options.pop("from"), options.pop("to"), **options)
 
 
-def _read_cost(entry: object) -> Cost:
+def _read_cost(entry: object) -> Cost | CostTable:
+    if "variables" in fields.mapping(entry):
+        return CostTable(**fields.record(entry, ("variables", "rows", "default"), ("variables", "rows")))
     return Cost(**fields.record(entry, ("when", "cost"), ("cost",)))
 
 
@@ -89,7 +95,9 @@ def write_model(model: Model) -> dict[str, Any]:
         order=None if model.order is None else list(model.order),
         constraints=[_write_constraint(constraint) for constraint in model.constraints] or None,
         temporal=[write_temporal(link) for link in model.temporal] or None,
-        costs=[_present(when=cost.when, cost=fields.written(cost.cost)) for cost in model.costs] or None,
+        costs=[_write_cost(cost) for cost in model.costs] or None,
+        cost_below=None if model.cost_below is None else fields.written(model.cost_below),
+        report_utility=model.report_utility or None,
     )
 
 
@@ -115,6 +123,13 @@ def _write_constraint(constraint: str | Table | Clauses) -> str | dict[str, Any]
         return constraint
     rows = {key: list(map(list, item)) for key, item in _present(**vars(constraint)).items() if key != "variables"}
     return {"variables": list(constraint.variables), **rows}
+
+
+def _write_cost(cost: Cost | CostTable) -> dict[str, Any]:
+    if isinstance(cost, Cost):
+        return _present(when=cost.when, cost=fields.written(cost.cost))
+    rows = [[*row[:-1], fields.written(row[-1])] for row in cost.rows]
+    return {"variables": list(cost.variables), "rows": rows, "default": fields.written(cost.default)}
 
 
 def write_temporal(link: Temporal) -> dict[str, Any]:

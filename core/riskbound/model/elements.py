@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from riskbound.errors import InputError, brief
 from riskbound.language.domains import Value
@@ -108,3 +109,28 @@ class Cost:
 
     def __init__(self, cost: fields.Number, *, when: Guard = None) -> None:
         vars(self).update(cost=fields.exact(cost, "cost"), when=fields.guard(when, "when"))
+
+
+@dataclass(frozen=True, init=False)
+class CostTable:
+    """A cost for each combination of values. A row is the values and then their cost; the rest cost `default`."""
+
+    variables: tuple[str, ...]
+    rows: tuple[tuple[Any, ...], ...]
+    default: Fraction
+
+    def __init__(
+        self, variables: Iterable[Variable | str], rows: Iterable[Sequence[Any]], default: fields.Number = 0
+    ) -> None:
+        names = names_of(variables, "variables")
+        costs: dict[tuple[Value, ...], Fraction | int] = {}
+        for index, given in enumerate(fields.sequence(rows, "rows")):
+            row = fields.sequence(given, "rows", index)
+            if len(row) != len(names) + 1:
+                raise InputError(f"expected {len(names)} values and a cost but found {len(row)} items", ("rows", index))
+            values = tuple([item if type(item) is int else fields.value(item, "rows", index) for item in row[:-1]])
+            if values in costs:
+                raise InputError("this combination already has a cost", ("rows", index))
+            costs[values] = row[-1] if type(row[-1]) is int else fields.exact(row[-1], "rows", index)
+        checked = tuple([(*values, cost) for values, cost in costs.items()])
+        vars(self).update(variables=names, rows=checked, default=fields.exact(default, "default"))

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from riskbound.errors import InputError, Place, brief, inside, listing, suggestion
 from riskbound.language.binder import Binder
-from riskbound.language.domains import Domain
+from riskbound.language.domains import Domain, Value
 from riskbound.logic import nodes as n
 from riskbound.model.coverage import check_coverage
-from riskbound.model.elements import Clauses, Table, Temporal
+from riskbound.model.elements import Clauses, Cost, CostTable, Table, Temporal
 from riskbound.model.ordering import Reads, resolve_order
 from riskbound.model.variables import Variable
 from riskbound.problem import Charge, Link, Problem, Rule, Slot
@@ -39,11 +40,14 @@ def lower(model: Model) -> Lowered:
     for index, constraint in enumerate(model.constraints):
         with inside("constraints", index):
             rules.append(Rule(_constraint(constraint, binder), ("constraints", index)))
-    charges = tuple(
-        Charge(_guard(cost.when, binder, "costs", index, "when"), cost.cost) for index, cost in enumerate(model.costs)
-    )
+    charges = []
+    for index, cost in enumerate(model.costs):
+        with inside("costs", index):
+            charges += _charges(cost, binder)
+    if model.cost_below is not None and any(slot.kind == "chance" for slot in slots.values()):
+        raise InputError("only a model with no chance variables can cap its cost", ("cost_below",))
     links, tick = lower_links(model.temporal, binder)
-    unordered = Problem(tuple(slots.values()), tuple(rules), links, charges, model.risk_bound, tick)
+    unordered = Problem(tuple(slots.values()), tuple(rules), links, tuple(charges), model.risk_bound, tick)
     order, warnings = resolve_order(model, unordered, reads)
     problem = replace(unordered, slots=tuple(slots[name] for name in order))
     return Lowered(check_coverage(problem, domains), domains, (*_stray_events(model.variables, links), *warnings))
@@ -120,16 +124,37 @@ def _constraint(constraint: str | Table | Clauses, binder: Binder) -> n.Formula:
 
 def _table(table: Table, domains: Sequence[Domain]) -> n.Formula:
     key = "forbidden" if table.allowed is None else "allowed"
-    rows = set()
-    for number, row in enumerate(table.allowed or table.forbidden or ()):
-        found = []
-        for name, domain, value in zip(table.variables, domains, row, strict=True):
-            index = domain.index(value)
-            if index is not None:
-                found.append(index)
-            elif not (domain.numeric and isinstance(value, int)):
-                raise InputError(f"{brief(value)} is not a value of {name} ({listing(domain.values)})", (key, number))
-        if len(found) == len(row):
-            rows.add(tuple(found))
-    listed = n.Rows(table.variables, frozenset(rows))
+    rows = _index_rows(table.variables, domains, table.allowed or table.forbidden or (), key)
+    listed = n.Rows(table.variables, frozenset(row for row in rows if row is not None))
     return listed if key == "allowed" else n.Not(listed)
+
+
+def _charges(cost: Cost | CostTable, binder: Binder) -> list[Charge]:
+    """A table gives one charge for each of its amounts, and at most one of them applies."""
+    if isinstance(cost, Cost):
+        return [Charge(_guard(cost.when, binder, "when"), cost.cost)]
+    with inside("variables"):
+        domains = [binder.domain(name) for name in cost.variables]
+    by_amount: dict[Fraction | int, list[tuple[int, ...]]] = {}
+    for row, indices in zip(cost.rows, _index_rows(cost.variables, domains, cost.rows, "rows"), strict=True):
+        if indices is not None and row[-1] != cost.default:
+            by_amount.setdefault(row[-1], []).append(indices)
+    listed = n.Rows(cost.variables, frozenset(itertools.chain(*by_amount.values())))
+    charges = [Charge(n.Rows(cost.variables, frozenset(rows)), Fraction(amount)) for amount, rows in by_amount.items()]
+    charges.append(Charge(n.all_of([*map(binder.active, cost.variables), n.Not(listed)]), cost.default))
+    return charges
+
+
+def _index_rows(
+    names: Sequence[str], domains: Sequence[Domain], rows: Sequence[Sequence[Value]], key: str
+) -> Iterator[tuple[int, ...] | None]:
+    """None for a row with an integer outside its variable's domain, which nothing can match."""
+    for number, row in enumerate(rows):
+        found = tuple(map(Domain.index, domains, row))
+        if None not in found:
+            yield cast(tuple[int, ...], found)
+            continue
+        for name, domain, value, index in zip(names, domains, row, found, strict=False):
+            if index is None and not (domain.numeric and isinstance(value, int)):
+                raise InputError(f"{brief(value)} is not a value of {name} ({listing(domain.values)})", (key, number))
+        yield None

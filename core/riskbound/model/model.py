@@ -4,12 +4,13 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from dataclasses import fields as dataclass_fields
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from riskbound.errors import InputError
 from riskbound.language.expressions import Expression
 from riskbound.model import fields
-from riskbound.model.elements import Clauses, Cost, Table, Temporal, names_of
+from riskbound.model.elements import Clauses, Cost, CostTable, Table, Temporal, names_of
 from riskbound.model.lowering import Lowered, lower
 from riskbound.model.variables import Variable
 
@@ -23,9 +24,11 @@ class Model:
     variables: tuple[Variable, ...]
     constraints: tuple[str | Table | Clauses, ...]
     temporal: tuple[Temporal, ...]
-    costs: tuple[Cost, ...]
+    costs: tuple[Cost | CostTable, ...]
     order: tuple[str, ...] | None
     risk_bound: float | None
+    cost_below: Fraction | None
+    report_utility: bool
     name: str
     description: str
 
@@ -35,22 +38,26 @@ class Model:
         constraints: Iterable[Expression | str | Table | Clauses] = (),
         *,
         temporal: Iterable[Temporal] = (),
-        costs: Iterable[Cost] = (),
+        costs: Iterable[Cost | CostTable] = (),
         order: Iterable[Variable | str] | None = None,
         risk_bound: fields.Number | None = None,
+        cost_below: fields.Number | None = None,
+        report_utility: bool = False,
         name: str = "",
         description: str = "",
     ) -> None:
         vars(self).update(
-            variables=_all(Variable, variables, "variables"),
+            variables=_all((Variable,), variables, "variables"),
             constraints=tuple(
                 item if isinstance(item, Table | Clauses) else fields.formula(item, "constraints", index)
                 for index, item in enumerate(fields.sequence(constraints, "constraints"))
             ),
-            temporal=_all(Temporal, temporal, "temporal"),
-            costs=_all(Cost, costs, "costs"),
+            temporal=_all((Temporal,), temporal, "temporal"),
+            costs=_all((Cost, CostTable), costs, "costs"),
             order=None if order is None else names_of(order, "order"),
             risk_bound=None if risk_bound is None else fields.probability(risk_bound, "risk_bound"),
+            cost_below=None if cost_below is None else fields.exact(cost_below, "cost_below"),
+            report_utility=fields.flag(report_utility, "report_utility"),
             name=fields.free_text(name, "name"),
             description=fields.free_text(description, "description"),
         )
@@ -101,9 +108,9 @@ def lowered(model: Model) -> Lowered:
     return result
 
 
-def _all(kind: type[T], items: Iterable[T], key: str) -> tuple[T, ...]:
+def _all(kinds: tuple[type, ...], items: Iterable[T], key: str) -> tuple[T, ...]:
     checked = tuple(fields.sequence(items, key))
     for index, item in enumerate(checked):
-        if not isinstance(item, kind):
-            raise InputError(f"expected a {kind.__name__} but found {item!r}", (key, index))
+        if not isinstance(item, kinds):
+            raise InputError(f"expected a {kinds[0].__name__} but found {item!r}", (key, index))
     return checked

@@ -7,10 +7,16 @@ from riskbound.policy.table import Arrays, ValueTable
 
 
 class Graph(ValueTable):
-    """Layer i has `widths[i]` nodes with `sizes[i]` children each, numbered within the next layer."""
+    """Layer i has `widths[i]` nodes with `sizes[i]` children each, numbered within the next layer.
+
+    With costs, each node has `costs` and `choices` too. With hidden variables, each edge has `chances`.
+    """
 
     KIND = "graph"
-    LAYOUT = {"sizes": "i", "widths": "i", "children": "i", "values": "d"}  # noqa: RUF012
+    LAYOUT = {  # noqa: RUF012
+        **dict.fromkeys(("sizes", "widths", "children", "choices"), "i"),
+        **dict.fromkeys(("values", "costs", "chances"), "d"),
+    }
     root = 0
 
     def __init__(self, arrays: Arrays) -> None:
@@ -32,9 +38,22 @@ class Graph(ValueTable):
         first, below = self._edges[position] + cursor * self._sizes[position], self._nodes[position + 1]
         return [self._values[below + child] for child in self._children[first : first + count]]
 
+    def choice(self, cursor: int, position: int) -> int | None:
+        return self.arrays["choices"][self._nodes[position] + cursor] if "choices" in self.arrays else None
+
+    def cost(self, cursor: int, position: int) -> float | None:
+        return self.arrays["costs"][self._nodes[position] + cursor] if "costs" in self.arrays else None
+
+    def chances(self, cursor: int, position: int) -> Sequence[float] | None:
+        first = self._edges[position] + cursor * self._sizes[position]
+        return self.arrays["chances"][first : first + self._sizes[position]] if "chances" in self.arrays else None
+
     def fits(self, sizes: Sequence[int]) -> bool:
         shape = list(self._sizes), len(self._widths), len(self._values), len(self._children)
         if shape != (list(sizes), len(sizes) + 1, self._nodes[-1], self._edges[-1]) or min(self._widths) < 1:
+            return False
+        lengths = {"choices": len(self._values), "costs": len(self._values), "chances": len(self._children)}
+        if any(len(self.arrays[name]) != length for name, length in lengths.items() if name in self.arrays):
             return False
         unsigned = memoryview(self._children).cast("B").cast("I")  # so that one pass finds negative ones too
         spans = itertools.pairwise(self._edges)

@@ -1,15 +1,17 @@
 """A compiled policy."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from riskbound.errors import HistoryError, InputError, brief, suggestion
+from riskbound.errors import ConfigError, HistoryError, InputError, UnsupportedError, brief, suggestion
 from riskbound.files.disk import FilePath, read_bytes
 from riskbound.language.domains import Value
 from riskbound.model.model import Model, lowered
+from riskbound.observation import observed
+from riskbound.policy.course import Course
 from riskbound.policy.graph import Graph
-from riskbound.policy.state import Course, State
+from riskbound.policy.state import State
 from riskbound.policy.storage import read_container, write_container
 from riskbound.policy.table import ValueTable
 
@@ -17,9 +19,9 @@ from riskbound.policy.table import ValueTable
 class Policy:
     """What to do after every history, and how likely success then is. It is immutable."""
 
-    def __init__(self, model: Model, table: ValueTable) -> None:
-        self._model = model
-        self._course = Course(lowered(model).problem, lowered(model).domains, table)
+    def __init__(self, model: Model, table: ValueTable | Callable[[], ValueTable], observe: str = "ordered") -> None:
+        self._model, self._observe = model, observe
+        self._course = Course(observed(lowered(model).problem, observe), lowered(model).domains, table)
 
     @property
     def model(self) -> Model:
@@ -27,26 +29,32 @@ class Policy:
 
     @property
     def order(self) -> tuple[str, ...]:
-        """The variables in the order in which they get their values."""
+        """The variables in the order in which they get their values, hidden ones included."""
         return tuple(self._course.problem.sizes)
 
     @property
     def success_probability(self) -> float:
         return self.start().success_probability
 
+    @property
+    def expected_cost(self) -> float | None:
+        return self.start().expected_cost
+
     def start(self) -> State:
         """The state before anything has happened."""
-        return State(self._course, self._course.table.root, ())
+        return State(self._course, self._course.table.root, (), 1 - (self._course.problem.risk_bound or 0))
 
-    def after(self, history: Mapping[str, Value]) -> State:
+    def after(self, history: Mapping[str, Value | None]) -> State:
         """The state after a beginning of the order. Inactive variables are left out."""
         waiting = dict(history)
         for name in waiting:
             if name not in self._course.domains:
                 raise HistoryError(f"unknown variable {brief(name)}{suggestion(name, self.order)}")
+            if name not in self._course.names:
+                raise HistoryError(f"{name} is hidden, so it is no part of a history; ask for a posterior instead")
         state = self.start()
-        while state.next in waiting:
-            state = state.after(waiting.pop(state.next))
+        while waiting and state.next is not None and (state.next in waiting or None in (state.outcomes or ())):
+            state = state.after(waiting.pop(state.next, None))
         if waiting:
             first = min(waiting, key=self.order.index)
             if state.next is None or self.order.index(first) < self.order.index(state.next):
@@ -59,7 +67,7 @@ class Policy:
         table = self._course.table
         # With the order written down, loading needs no inference.
         model = self._model.to_dict() | {"order": list(lowered(self._model).problem.sizes)}
-        write_container(path, {"table": table.KIND, "model": model}, table.arrays)
+        write_container(path, {"table": table.KIND, "observe": self._observe, "model": model}, table.arrays)
 
     @classmethod
     def load(cls, path: FilePath) -> "Policy":
@@ -74,10 +82,10 @@ class Policy:
         try:
             header, arrays = read_container(data)
             kind = _table_class(header["table"])
-            policy = cls(Model.from_dict(header["model"]), kind(arrays))
+            policy = cls(Model.from_dict(header["model"]), kind(arrays), header["observe"])
             typed = all(kind.LAYOUT[name] == content.typecode for name, content in arrays.items())
             sound = typed and policy._course.table.fits([step.domain.size for step in policy._course.steps])
-        except (ValueError, LookupError, TypeError, RecursionError):
+        except (ValueError, LookupError, TypeError, RecursionError, ConfigError, UnsupportedError):
             sound = False
         if not sound:
             raise InputError("the policy file is damaged: its parts do not fit together")

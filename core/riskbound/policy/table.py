@@ -48,5 +48,13 @@ class ValueTable(ABC):
         """The decision's best index, where the table records it."""
         return None
 
+    def cost(self, cursor: Any, position: int) -> float | None:
+        """The expected cost that is still to come, where the table records it."""
+        return None
+
+    def chances(self, cursor: Any, position: int) -> Sequence[float] | None:
+        """The probabilities of the next observation, where hidden variables keep the model from giving them."""
+        return None
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.arrays,)

@@ -1,0 +1,65 @@
+"""What every state of one policy shares."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from riskbound.language.domains import Domain
+from riskbound.logic.nodes import TRUE, variables_of
+from riskbound.logic.truth import holds
+from riskbound.policy.table import ValueTable
+from riskbound.problem import Problem, Slot
+from riskbound.tolerance import TIE
+
+
+class Step(NamedTuple):
+    """A variable that the agent sees. It is `veiled` when hidden variables decide whether it is active."""
+
+    slot: Slot
+    domain: Domain
+    always: bool
+    veiled: bool
+
+
+class Course:
+    """`table` may be a function, so that an engine that needs no policy compiles one only on use."""
+
+    def __init__(
+        self, problem: Problem, domains: Mapping[str, Domain], table: ValueTable | Callable[[], ValueTable]
+    ) -> None:
+        self.problem, self.domains, self._table = problem, domains, table
+        self.hidden = "hidden" in problem.features
+        self.budgeted = bool(problem.charges) and problem.risk_bound is not None
+        self.veiled = {slot.name for slot in problem.slots if not slot.observed}  # a history does not fix these
+        self.steps = []
+        for slot in problem.slots:
+            veiled = self.hidden and not self.veiled.isdisjoint(variables_of(slot.active))
+            if slot.observed:
+                self.steps.append(Step(slot, domains[slot.name], slot.active is TRUE, veiled))
+            if veiled and slot.kind == "decision":
+                self.veiled.add(slot.name)
+        self.names = dict.fromkeys(step.slot.name for step in self.steps)
+
+    @cached_property
+    def table(self) -> ValueTable:
+        return self._table if isinstance(self._table, ValueTable) else self._table()
+
+    def assignment(self, indices: tuple[int, ...]) -> dict[str, int]:
+        return dict(zip(self.names, indices, strict=False))
+
+    def may_be_active(self, cursor: Any, indices: tuple[int, ...]) -> bool:
+        step = self.steps[len(indices)]
+        if not step.veiled:
+            return holds(step.slot.active, self.assignment(indices))
+        return step.slot.kind == "decision" or any((self.table.chances(cursor, len(indices)) or ())[:-1])
+
+    def best_index(self, cursor: Any, position: int) -> int:
+        size = self.steps[position].slot.size
+        index = self.table.choice(cursor, position)
+        if index is not None:
+            return index if index < size else 0  # a veiled decision that is surely inactive
+        values = self.table.options(cursor, position, size)
+        index, enough = 0, max(values) * (1 - TIE)
+        while values[index] < enough:
+            index += 1
+        return index
