@@ -6,7 +6,18 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from riskbound.frozen import FrozenMap
+from riskbound.language.domains import Value
 from riskbound.policy.policy import Policy
+from riskbound.schedules import Time
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Values for the active variables of a model without chance, their exact cost, and their earliest schedule."""
+
+    assignment: Mapping[str, Value]
+    cost: int | Fraction
+    schedule: Mapping[str, Time]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,15 +26,23 @@ class Result:
 
     `status` is "solved", "infeasible" (success is impossible or misses the risk bound), or "limit", where
     `limit` says whether time or memory ran out and `bounds` encloses the greatest success probability.
+    `cost_lower_bound` is set where the cost is not proven least. `details` holds what only one engine reports.
     """
 
     status: Literal["solved", "infeasible", "limit"]
     success_probability: float | None = None
+    expected_cost: float | Fraction | None = None
+    expected_utility: float | Fraction | None = None
+    cost_lower_bound: float | Fraction | None = None
+    assignment: Mapping[str, Value] | None = None
+    schedule: Mapping[str, Time] | None = None
+    solutions: tuple[Solution, ...] | None = None
     risk_bound: float | None = None
     order: tuple[str, ...] | None = None
     limit: str | None = None
     bounds: tuple[float, float] | None = None
     policy: Policy | None = field(default=None, repr=False)
+    details: Mapping[str, Any] = field(default_factory=FrozenMap)
     plugins: Mapping[str, str] = field(default_factory=FrozenMap)
     warnings: tuple[str, ...] = ()
 
@@ -39,15 +58,17 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `riskbound solve --json` prints."""
-        names = [entry.name for entry in fields(self) if entry.name != "policy"]
-        entries = {name: getattr(self, name) for name in (*names, "shortfall")}
+        names = [entry.name for entry in fields(self) if entry.name not in ("policy", "details")]
+        entries = {name: getattr(self, name) for name in (*names, "shortfall")} | dict(self.details)
         return {name: plain(item) for name, item in entries.items() if item is not None}
 
 
 def plain(item: Any) -> Any:
     """The item in JSON's types."""
+    if isinstance(item, Solution):
+        return plain(vars(item))
     if isinstance(item, Mapping):
-        return {str(key): plain(entry) for key, entry in item.items()}
+        return {"null" if key is None else str(key): plain(entry) for key, entry in item.items()}
     if isinstance(item, tuple | list):
         return [plain(entry) for entry in item]
     if isinstance(item, Fraction):

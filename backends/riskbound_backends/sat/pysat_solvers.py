@@ -20,7 +20,7 @@ class PySat:
     def solver(self, clauses: Iterable[Sequence[int]] = ()) -> Any:
         from pysat.solvers import Solver
 
-        solver = Solver(name=self._name).solver
+        solver = Solver(name=self._name)  # the wrapper must live on: it deletes the solver inside when it goes
         for clause in clauses:
             solver.add_clause(clause)
         return solver

@@ -25,8 +25,10 @@ class Context:
         self._registry = Registry()
         self._config = check_config(read_config(config), self._registry)
         self._chosen: dict[str, str] = {}
+        self._notes: dict[str, Any] = {}
         self._warnings: dict[str, None] = {}
         self._bounds: tuple[float, float] | None = None
+        self._incumbent: Mapping[str, Any] = {}
         self._deliver: Callable[[Event], None] = self._registry.notify
         self._last_progress = ("", 0.0)
         for number, observer in enumerate(observers):
@@ -87,6 +89,14 @@ class Context:
         """State proven bounds on the greatest success probability, for the result if a limit is reached."""
         self._emit(Event("bounds", data={"low": low, "high": high}))
 
+    def note(self, **facts: Any) -> None:
+        """Add to the result: a field of Result by its name, anything else under `details`."""
+        self._notes.update(facts)
+
+    def offer(self, **fields: Any) -> None:
+        """Give the best answer so far, as fields of a Result, for the result if a limit is reached."""
+        self._emit(Event("incumbent", data=fields))
+
     def _emit(self, event: Event) -> None:
         if event.kind == "warning":
             if event.message in self._warnings:
@@ -95,6 +105,8 @@ class Context:
         elif event.kind == "bounds":
             low, high = self._bounds or (0.0, 1.0)
             self._bounds = max(low, event.data["low"]), min(high, event.data["high"])
+        elif event.kind == "incumbent":
+            self._incumbent = event.data
         self._deliver(event)
 
     def _in_workers(
@@ -102,12 +114,12 @@ class Context:
     ) -> T:
         from riskbound.runtime.workers import first_to_finish
 
-        def work(task: Callable[[], T], send: Callable[[Event], None]) -> tuple[T, dict[str, str]]:
+        def work(task: Callable[[], T], send: Callable[[Event], None]) -> tuple[T, dict[str, str], dict[str, Any]]:
             self._deliver = send
-            return task(), self._chosen
+            return task(), self._chosen, self._notes
 
         forked = {name: partial(work, task) for name, task in tasks.items()}
-        _, (result, self._chosen) = first_to_finish(forked, self._emit, deadline, memory_bytes)
+        _, (result, self._chosen, self._notes) = first_to_finish(forked, self._emit, deadline, memory_bytes)
         return result
 
 

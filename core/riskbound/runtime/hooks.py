@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from riskbound.model.model import Model
     from riskbound.policy.table import ValueTable
     from riskbound.problem import Problem
-    from riskbound.result import Result
+    from riskbound.result import Result, Solution
     from riskbound.runtime.context import Context
 
 hookimpl = pluggy.HookimplMarker("riskbound")
@@ -23,7 +23,7 @@ _hookspec = pluggy.HookspecMarker("riskbound")
 
 STAGES = ("conditional", "temporal", "probabilistic", "compilation")
 HOOK_KINDS = ("engine", *STAGES, "format", "observer")
-BACKEND_KINDS = ("bdd", "sat")
+BACKEND_KINDS = ("bdd", "sat", "inference")
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,13 @@ class StageRequest:
 
 @dataclass(frozen=True)
 class EngineRequest:
-    """`problem` is the model as the stages take it."""
+    """`problem` is the model as the stages take it, with `observe` applied. `best` counts the solutions wanted."""
 
     model: Model
     problem: Problem
     context: Context
+    observe: str = "ordered"
+    best: int = 1
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class ReadRequest:
 class Event:
     """Something that happened in a solve. Observers ignore the kinds that they do not know."""
 
-    kind: Literal["progress", "warning", "bounds"]
+    kind: Literal["progress", "warning", "bounds", "incumbent"]
     message: str = ""
     data: Mapping[str, Any] = field(default_factory=dict)
 
@@ -113,6 +115,10 @@ class Specifications:
     @_hookspec(firstresult=True)
     def riskbound_engine(self, request: EngineRequest) -> Result | None:
         """Solve the model."""
+
+    @_hookspec(firstresult=True)
+    def riskbound_solutions(self, request: EngineRequest) -> Iterator[Solution] | None:
+        """For an engine with the feature "ranking": every solution, cheapest first, each found when asked for."""
 
     @_hookspec(firstresult=True)
     def riskbound_recognise(self, request: ReadRequest) -> bool | None:

@@ -8,7 +8,7 @@ from riskbound.plugin import PluginInfo, Problem, Slot, StageRequest, hookimpl
 
 INFO = PluginInfo(
     summary="tables stay outside the diagram",
-    features=frozenset({"chance", "dependent", "auxiliary"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary"}),
     priority=20,
 )
 

@@ -8,7 +8,7 @@ from riskbound.plugin import PluginInfo, Problem, Slot, StageRequest, hookimpl
 
 INFO = PluginInfo(
     summary="the thesis's weighted variable for each table row",
-    features=frozenset({"chance", "dependent", "auxiliary"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary"}),
     priority=10,
 )
 

@@ -5,7 +5,7 @@ from riskbound.policy.table import ValueTable
 
 INFO = PluginInfo(
     summary="a binary decision diagram, built from the constraints up",
-    features=frozenset({"chance", "dependent", "auxiliary"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary"}),
     priority=20,
 )
 

@@ -6,7 +6,7 @@ from riskbound.policy.table import ValueTable
 
 INFO = PluginInfo(
     summary="a multi-valued decision diagram with one level for each variable",
-    features=frozenset({"chance", "dependent", "auxiliary"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary"}),
     priority=30,
     unavailable=needs_compiled("riskbound_plugins.compilation.mdd.store"),
 )

@@ -8,7 +8,7 @@ from riskbound.plugin import PluginInfo, Problem, Rule, StageRequest, hookimpl
 
 INFO = PluginInfo(
     summary="the thesis's labelled all-pairs shortest paths, which lists every conflict",
-    features=frozenset({"chance", "dependent", "auxiliary", "temporal"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary", "temporal"}),
     priority=10,
 )
 

@@ -8,7 +8,7 @@ from riskbound.plugin import PluginInfo, Problem, Rule, StageRequest, hookimpl
 
 INFO = PluginInfo(
     summary="eliminates events with distances labelled by diagrams",
-    features=frozenset({"chance", "dependent", "auxiliary", "temporal"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary", "temporal"}),
     priority=20,
 )
 

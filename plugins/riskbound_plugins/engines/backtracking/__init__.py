@@ -1,0 +1,26 @@
+"""Effinger and Williams's two searches for weighted conditional CSPs."""
+
+from riskbound import Result, single
+from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
+
+
+class _Engine:
+    def __init__(self, summary: str, priority: int, dynamic: bool) -> None:
+        self.INFO = PluginInfo(summary=summary, features=single.FEATURES, priority=priority)
+        self._dynamic = dynamic
+
+    @hookimpl
+    def riskbound_engine(self, request: EngineRequest) -> Result:
+        from riskbound_plugins.engines.backtracking.checks import Checks
+        from riskbound_plugins.engines.backtracking.searches import chronological, dynamic
+
+        checks, best = Checks(request.problem, request.context), []
+        for assignment in (dynamic if self._dynamic else chronological)(checks):
+            single.offer(request, assignment)
+            best = [assignment]
+        request.context.note(values_tried=checks.count)
+        return single.result_of(request, best)
+
+
+conddb = _Engine("dynamic backtracking with branch and bound", 20, dynamic=True)
+condbt = _Engine("chronological backtracking with branch and bound", 10, dynamic=False)

@@ -1,0 +1,24 @@
+"""Conflict-directed A* (Williams and Ragno), as in OpSat."""
+
+from collections.abc import Iterator
+
+from riskbound import Result, Solution, single
+from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
+
+INFO = PluginInfo(
+    summary="conflict-directed A* on the `sat` backend", features=single.FEATURES | {"ranking"}, priority=60
+)
+
+
+@hookimpl
+def riskbound_engine(request: EngineRequest) -> Result:
+    from riskbound_plugins.engines.cda.search import Search
+
+    return single.result_of(request, Search(request.problem, request.context).cheapest_first())
+
+
+@hookimpl
+def riskbound_solutions(request: EngineRequest) -> Iterator[Solution]:
+    from riskbound_plugins.engines.cda.search import Search
+
+    return single.solutions_of(request, Search(request.problem, request.context).cheapest_first())

@@ -1,0 +1,29 @@
+"""Depth-first branch and bound with soft arc consistency, for models that are mostly cost tables."""
+
+from riskbound import Result, single
+from riskbound.compiled import needs_compiled
+from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
+
+INFO = PluginInfo(
+    summary="branch and bound with existential directional arc consistency",
+    features=frozenset({"conditional", "costs"}),
+    priority=30,
+    unavailable=needs_compiled("riskbound_plugins.engines.soft_ac.network"),
+)
+
+
+@hookimpl
+def riskbound_engine(request: EngineRequest) -> Result:
+    from riskbound_plugins.engines.soft_ac.network import Network
+    from riskbound_plugins.engines.soft_ac.tables import cost_tables
+
+    names = list(request.problem.sizes)
+    best: list[dict[str, int]] = []
+    tables, ceiling = cost_tables(request.problem)
+
+    def improved(values: list[int]) -> None:
+        best[:] = [dict(zip(names, values, strict=True))]
+        single.offer(request, best[0])
+
+    Network(list(request.problem.sizes.values()), tables, ceiling).minimise(improved, request.context.progress)
+    return single.result_of(request, best)
