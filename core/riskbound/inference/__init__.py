@@ -1,0 +1,1 @@
+"""Probabilistic inference on a model's chance variables."""

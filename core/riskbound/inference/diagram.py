@@ -1,0 +1,168 @@
+"""Bayesian networks and influence diagrams, as their readers find them, and their meaning as a Model."""
+
+import graphlib
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Literal
+
+from riskbound.errors import InputError, brief, listing, suggestion
+from riskbound.inference.tables import table_variable, values_of
+from riskbound.language.domains import Value
+from riskbound.model.elements import CostTable
+from riskbound.model.model import Model, lowered
+from riskbound.model.variables import Variable, decision
+
+Warn = Callable[[str], None]
+
+
+@dataclass
+class Node:
+    """In `table` a chance node varies fastest, then the last parent. A decision sees its parents."""
+
+    kind: Literal["chance", "decision", "utility"]
+    states: Sequence[object] = ()
+    parents: Sequence[str] = ()
+    table: Sequence[float | Fraction] | None = None
+    line: int | None = None
+
+
+@dataclass
+class Diagram:
+    name: str = ""
+    nodes: dict[str, Node] = field(default_factory=dict)
+
+    def add(self, name: str, node: Node) -> None:
+        if name in self.nodes:
+            raise InputError(f"the variable {brief(name)} is declared twice", line=node.line)
+        if not node.states and node.kind != "utility":
+            raise InputError(f"the variable {brief(name)} has no states", line=node.line)
+        self.nodes[name] = node
+
+    def node(self, name: str, line: int | None = None) -> Node:
+        if name not in self.nodes:
+            raise InputError(f"unknown variable {brief(name)}{suggestion(name, self.nodes)}", line=line)
+        return self.nodes[name]
+
+    def to_model(self, warn: Warn) -> Model:
+        """With perfect recall: a decision sees whatever an earlier one saw."""
+        try:
+            return _Translation(self, warn).model()
+        except InputError as error:
+            named = next((self.nodes[str(step)] for step in error.place[:2] if step in self.nodes), None)
+            error.line = error.line or (named.line if named else None)
+            raise
+
+
+class _Translation:
+    def __init__(self, diagram: Diagram, warn: Warn) -> None:
+        self.diagram, self.nodes, self.warn = diagram, diagram.nodes, warn
+        for name, node in self.nodes.items():
+            if any(diagram.node(parent, node.line).kind == "utility" for parent in node.parents):
+                raise InputError("a utility cannot be a parent", (name,))
+            if len(set(node.parents)) < len(node.parents):
+                raise InputError("a parent is listed twice", (name,))
+            if node.table is None and node.kind != "decision":
+                raise InputError("it has no table", (name,))
+        self.domains = {name: values_of(node.states) for name, node in self.nodes.items() if node.kind != "utility"}
+        self.placed: dict[str, Variable] = {}
+        self.rank = {name: rank for rank, name in enumerate(self.topological())}
+
+    def topological(self) -> list[str]:
+        try:
+            return list(graphlib.TopologicalSorter({n: self.nodes[n].parents for n in self.domains}).static_order())
+        except graphlib.CycleError as error:
+            raise InputError(f"circular dependency: {' -> '.join(error.args[1])}", (error.args[1][0],)) from None
+
+    def model(self) -> Model:
+        seen: set[str] = set()
+        decisions = sorted(
+            (name for name, node in self.nodes.items() if node.kind == "decision"), key=self.rank.__getitem__
+        )
+        for earlier, later in itertools.pairwise(decisions):
+            if earlier not in self.ancestors([later]):
+                self.warn(f"no path orders the decisions {earlier} and {later}; {earlier} is taken first")
+        for name in decisions:
+            fresh = [parent for parent in self.nodes[name].parents if self.nodes[parent].kind == "chance"]
+            fresh = [parent for parent in fresh if parent not in seen]
+            for parent in [parent for parent in fresh if parent in self.placed]:
+                self.reveal(parent)
+            for ancestor in self.ancestors(fresh):
+                self.place(ancestor, observed=ancestor in fresh)
+            seen.update(fresh)
+            self.placed[name] = decision(name, self.domains[name])
+        for name in self.ancestors(list(self.domains)):
+            self.place(name, observed=True)  # after the last decision, seeing it changes nothing
+        costs = [self.cost(name, node) for name, node in self.nodes.items() if node.kind == "utility"]
+        model = Model(self.placed.values(), costs=costs, report_utility=bool(costs), name=self.diagram.name)
+        self.check_zero_rows(model)
+        return model
+
+    def ancestors(self, names: Sequence[str]) -> list[str]:
+        """The names and their ancestors, each soon after its parents, so that few values are held at a time."""
+        found: dict[str, None] = {}
+        pending = [(name, False) for name in reversed(names)]
+        while pending:
+            name, ready = pending.pop()
+            if ready:
+                found[name] = None
+            elif name not in found:
+                pending += [(name, True), *((parent, False) for parent in reversed(self.nodes[name].parents))]
+        return list(found)
+
+    def place(self, name: str, observed: bool) -> None:
+        if name not in self.placed:
+            node = self.nodes[name]
+            numbers = [float(number) for number in node.table or ()]
+            self.placed[name] = table_variable(name, node.parents, numbers, self.domains, self.warn, observed)
+
+    def reveal(self, name: str) -> None:
+        """A variable that had to be placed unseen, for its children's sake, is shown by a copy."""
+        copy, size = f"{name} (seen)", len(self.domains[name])
+        while copy in self.nodes:
+            copy += "'"
+        identity = [float(row == column) for row in range(size) for column in range(size)]
+        self.placed[copy] = table_variable(copy, [name], identity, self.domains | {copy: self.domains[name]}, self.warn)
+
+    def cost(self, name: str, node: Node) -> CostTable:
+        domains: list[Sequence[Value]] = [self.domains[parent] for parent in node.parents]
+        table, needed = node.table or (), math.prod(map(len, domains))
+        if len(table) != needed:
+            raise InputError(f"the table has {len(table)} numbers where {needed} are needed", (name,))
+        return CostTable(node.parents, [(*row, -u) for row, u in zip(itertools.product(*domains), table, strict=True)])
+
+    def check_zero_rows(self, model: Model) -> None:
+        """A row of zeros marks impossible parents. If they can occur, any answer would be made up."""
+        for name, node in self.nodes.items():
+            size, table = len(node.states), node.table or ()
+            rows = range(len(table) // size) if node.kind == "chance" else ()
+            empty = [row for row in rows if not any(table[row * size : (row + 1) * size])]
+            if empty and (where := self.possible_row(model, node, empty)):
+                raise InputError(f"the row for {where} is all zero, yet those values can occur", (name,))
+
+    def possible_row(self, model: Model, node: Node, rows: Sequence[int]) -> str | None:
+        import numpy as np
+
+        from riskbound.inference.factors import sum_product, weight_factor
+
+        problem, needed = lowered(model).problem, set(self.ancestors(node.parents))
+        factors = [weight_factor(slot, problem.sizes) for slot in problem.slots if slot.name in needed]
+        table = sum_product(factors, tuple(node.parents))[0]
+        row = next((row for row in rows if table.ravel()[row]), None)
+        if row is None:
+            return None
+        indices = np.unravel_index(row, table.shape)
+        return listing(f"{name} = {self.domains[name][k]}" for name, k in zip(node.parents, indices, strict=True))
+
+
+def chance_variables(model: Model, observed: Sequence[str], at: Mapping[str, str]) -> tuple[Variable, ...]:
+    """A network's variables for use in another model, hidden unless listed."""
+    names = [variable.name for variable in model.variables]
+    for name in (*observed, *at):
+        if name not in names:
+            raise InputError(f"the network has no variable {brief(name)}{suggestion(name, names)}")
+    if model.costs or any(variable.kind == "decision" for variable in model.variables):
+        raise InputError("this is an influence diagram; only a Bayesian network can supply chance variables")
+    return tuple(replace(each, observed=each.name in observed, at=at.get(each.name)) for each in model.variables)
