@@ -7,16 +7,22 @@ from typing import TYPE_CHECKING, Any
 
 from riskbound.errors import ConfigError, HistoryError, InputError, RiskboundError, UnsupportedError
 from riskbound.language.expressions import Expression, alldifferent
-from riskbound.model.elements import Clauses, Cost, Table, Temporal
+from riskbound.model.elements import Clauses, Cost, CostTable, Table, Temporal
 from riskbound.model.model import Model
 from riskbound.model.variables import Variable, chance, decision
 from riskbound.policy.policy import Policy
 from riskbound.policy.state import State
-from riskbound.result import Result
+from riskbound.result import Result, Solution
 
 if TYPE_CHECKING:
-    from riskbound.conflicts import temporal_conflicts
-    from riskbound.coordinator import load, solve
+    from riskbound.analysis.conflicts import temporal_conflicts
+    from riskbound.analysis.explanations import conflicting_constraints
+    from riskbound.analysis.failures import Failure, likeliest_failures
+    from riskbound.analysis.information import Gain, value_of_information
+    from riskbound.coordinator import solutions, solve
+    from riskbound.inference.networks import from_pgmpy, to_pgmpy
+    from riskbound.inference.posterior import Posterior, posterior
+    from riskbound.reading import load
     from riskbound.runtime.hooks import Event
 
 __version__ = "0.1.0"
@@ -24,14 +30,19 @@ __all__ = [
     "Clauses",
     "ConfigError",
     "Cost",
+    "CostTable",
     "Event",
     "Expression",
+    "Failure",
+    "Gain",
     "HistoryError",
     "InputError",
     "Model",
     "Policy",
+    "Posterior",
     "Result",
     "RiskboundError",
+    "Solution",
     "State",
     "Table",
     "Temporal",
@@ -39,13 +50,30 @@ __all__ = [
     "Variable",
     "alldifferent",
     "chance",
+    "conflicting_constraints",
     "decision",
+    "from_pgmpy",
+    "likeliest_failures",
     "load",
+    "posterior",
+    "solutions",
     "solve",
     "temporal_conflicts",
+    "to_pgmpy",
+    "value_of_information",
 ]
 # A program that only runs a saved policy never pays for the plugin machinery.
-_ON_USE = {"load": "coordinator", "solve": "coordinator", "temporal_conflicts": "conflicts", "Event": "runtime.hooks"}
+_ON_USE = {
+    "temporal_conflicts": "analysis.conflicts",
+    "conflicting_constraints": "analysis.explanations",
+    **dict.fromkeys(("Failure", "likeliest_failures"), "analysis.failures"),
+    **dict.fromkeys(("Gain", "value_of_information"), "analysis.information"),
+    **dict.fromkeys(("solutions", "solve"), "coordinator"),
+    **dict.fromkeys(("from_pgmpy", "to_pgmpy"), "inference.networks"),
+    **dict.fromkeys(("Posterior", "posterior"), "inference.posterior"),
+    "load": "reading",
+    "Event": "runtime.hooks",
+}
 
 
 def __getattr__(name: str) -> Any:

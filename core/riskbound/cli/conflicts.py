@@ -2,9 +2,9 @@
 
 import argparse
 
+from riskbound.analysis.conflicts import temporal_conflicts
 from riskbound.cli.terminal import Monitor, print_json, say
-from riskbound.conflicts import temporal_conflicts
-from riskbound.coordinator import read_file
+from riskbound.reading import read_file
 from riskbound.runtime.context import Context
 
 

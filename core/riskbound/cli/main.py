@@ -10,12 +10,19 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from riskbound import __version__
-from riskbound.cli import conflicts, plugins, query, solve
+from riskbound.cli import conflicts, explain, information, plugins, query, solve
 from riskbound.cli.terminal import printable
 from riskbound.errors import RiskboundError
 
 BAD_INPUT, INTERNAL_ERROR = 2, 70
-COMMANDS = {"solve": solve, "query": query, "conflicts": conflicts, "plugins": plugins}
+COMMANDS = {
+    "solve": solve,
+    "query": query,
+    "explain": explain,
+    "information": information,
+    "conflicts": conflicts,
+    "plugins": plugins,
+}
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -2,13 +2,20 @@
 
 import argparse
 import os
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from riskbound.cli.terminal import Monitor
-from riskbound.coordinator import solve
-from riskbound.errors import ConfigError
+from riskbound.cli.terminal import Monitor, print_json, say
+from riskbound.coordinator import run_limited
+from riskbound.errors import ConfigError, HistoryError
+from riskbound.model.model import Model
+from riskbound.policy.policy import Policy
+from riskbound.policy.storage import is_policy_file
+from riskbound.reading import read_file
 from riskbound.result import Result
 from riskbound.runtime.config import NAMED, check_config, discover_config, read_config
+from riskbound.runtime.context import Context
 from riskbound.runtime.registry import Registry
 
 EXIT_CODES = {"solved": 0, "infeasible": 1, "limit": 3}
@@ -41,12 +48,43 @@ def config_of(options: argparse.Namespace) -> dict[str, Any]:
     return config | dict(options.set)
 
 
-def solve_file(options: argparse.Namespace, **overrides: str) -> Result:
+def add_given_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--given", action="append", default=[], type=assignment, metavar="VARIABLE=VALUE", help="a value that is known"
+    )
+
+
+def history_of(options: argparse.Namespace) -> dict[str, str]:
+    history: dict[str, str] = {}
+    for name, value in options.given:
+        if history.setdefault(name, value) != value:
+            raise HistoryError(f"{name} is given two values, {history[name]} and {value}")
+    return history
+
+
+def model_and_policy(path: str, context: Context) -> tuple[Model, Policy | None]:
+    """The file's model, and the policy if the file is a saved one."""
+    try:
+        with open(path, "rb") as file:
+            saved = file.seekable() and is_policy_file(file.read(64))
+    except OSError:
+        saved = False  # reading reports the cause
+    policy = Policy.load(path) if saved else None
+    return policy.model if policy else read_file(path, context), policy
+
+
+def analyse(
+    options: argparse.Namespace,
+    answer: Callable[[argparse.Namespace, Context], dict[str, Any]],
+    describe: Callable[[dict[str, Any]], list[str]],
+    engine: str | None = "policy",
+) -> int:
+    """Run a command's work within the limits and print what it finds. `engine` overrides the config's."""
     with Monitor() as monitor:
-        return solve(
-            options.file,
-            config=config_of(options) | overrides,
-            time_limit=options.time_limit,
-            memory_limit=options.memory_limit,
-            observers=[monitor],
-        )
+        context = Context(config_of(options) | ({"engine": engine} if engine else {}), [monitor])
+        found = run_limited(partial(answer, options, context), context, options.time_limit, options.memory_limit)
+    if isinstance(found, Result):
+        print_json(found.to_dict()) if options.json else say(f"Stopped at the {found.limit} limit.")
+        return EXIT_CODES["limit"]
+    print_json(found) if options.json else say(*describe(found))
+    return 0

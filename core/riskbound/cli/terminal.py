@@ -6,6 +6,7 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
 from riskbound.result import plain
@@ -32,6 +33,10 @@ def probability(value: float) -> str:
     """Six digits, or as many as it takes not to round a risk away."""
     short = f"{value:.6g}"
     return repr(value) if short == "1" and value != 1 else short
+
+
+def number(value: float | Fraction) -> str:
+    return str(value) if isinstance(value, int) else f"{float(value):.10g}"
 
 
 def columns(rows: Iterable[Sequence[object]]) -> list[str]:

@@ -1,0 +1,1 @@
+"""Questions about a model or a policy beyond its best answer."""

@@ -1,0 +1,92 @@
+"""The likeliest ways in which a policy fails."""
+
+import heapq
+import itertools
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from riskbound.analysis.explanations import described
+from riskbound.errors import Place
+from riskbound.frozen import FrozenMap
+from riskbound.language.domains import Value
+from riskbound.logic.nodes import Cnf, variables_of
+from riskbound.logic.truth import Assignment, decide, holds
+from riskbound.policy.policy import Policy
+from riskbound.policy.worlds import Walker
+from riskbound.problem import Problem
+from riskbound.single import timing
+from riskbound.tolerance import weighted
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A history after which success is impossible, hidden values included.
+
+    `causes` maps places to constraints: one that it breaks, or the temporal ones of a negative cycle. Where the
+    history has broken none yet, they are what breaks when the likeliest outcomes follow.
+    """
+
+    probability: float
+    history: Mapping[str, Value]
+    causes: Mapping[str, str]
+
+
+def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
+    """Up to `count` failures that exclude each other, the likeliest first."""
+    course, walker = policy._course, Walker(policy._course)
+    problem = course.problem
+    # Without hidden variables the cursor alone says whether a history will fail.
+    judged = variables_of(*(rule.formula for rule in problem.rules), *(link.guard for link in problem.links))
+    remembered = set(judged if course.hidden else ())
+    positions = [0, *itertools.accumulate(slot.observed for slot in problem.slots)]
+    ties = itertools.count()
+    queue: list[tuple[float, int, Any, tuple[int, ...]]] = [(-1.0, 0, course.table.root, ())]
+    visits: Counter[Any] = Counter()
+    failures: list[Failure] = []
+    while queue and len(failures) < count:
+        priority, _, cursor, indices = heapq.heappop(queue)
+        depth, assignment = len(indices), dict(zip(problem.sizes, indices, strict=False))
+        key = (
+            depth,
+            cursor,
+            *(k for name, k in assignment.items() if name in remembered or walker.still_read(name, depth - 1)),
+        )
+        visits[key] += 1
+        if visits[key] > count:  # likelier histories with the same future have filled the list
+            continue
+        if depth == len(problem.slots) or course.table.success(cursor, positions[depth]) == 0:
+            if causes := _causes(problem, assignment, _completed(walker, cursor, assignment)):
+                values = {name: course.domains[name].values[k : k + 1] for name, k in assignment.items()}
+                history = {name: value[0] for name, value in values.items() if value}
+                failures.append(Failure(-priority, FrozenMap(history), FrozenMap(described(policy.model, causes))))
+            continue
+        for move in walker.moves(depth, cursor, assignment):
+            if course.table.success(move.cursor, positions[depth + 1]) < 1:
+                entry = -weighted(-priority, move.probability), -next(ties), move.cursor, (*indices, move.taken)
+                heapq.heappush(queue, entry)
+    return failures
+
+
+def _completed(walker: Walker, cursor: Any, history: Assignment) -> Assignment:
+    assignment = dict(history)
+    for depth in range(len(history), len(walker.slots)):
+        likeliest = max(walker.moves(depth, cursor, assignment), key=lambda move: move.probability)
+        assignment[walker.slots[depth].name], cursor = likeliest.taken, likeliest.cursor
+    return assignment
+
+
+def _causes(problem: Problem, history: Assignment, complete: Assignment) -> list[Place]:
+    broken = [rule for rule in problem.rules if not holds(rule.formula, complete)]
+    masks = {name: 1 << history[name] if name in history else (1 << size) - 1 for name, size in problem.sizes.items()}
+    already = [rule for rule in broken if decide(rule.formula, masks) is False]
+    cycle = timing(problem, complete)
+    if not already and isinstance(cycle, list):
+        return [link.origin for link in cycle]
+    for rule in already or broken:
+        if not isinstance(cnf := rule.formula, Cnf):
+            return [rule.origin]
+        true = {k if complete[name] == 1 else -k for k, name in enumerate(cnf.variables, 1)}
+        return [(*rule.origin, "clauses", next(k for k, clause in enumerate(cnf.clauses) if true.isdisjoint(clause)))]
+    return []

@@ -1,0 +1,52 @@
+"""Say why a model is infeasible, or how its policy is likeliest to fail."""
+
+import argparse
+from typing import Any
+
+from riskbound.cli.options import add_solver_options, analyse, model_and_policy
+from riskbound.cli.terminal import columns, probability
+from riskbound.runtime.context import Context
+from riskbound.tolerance import acceptable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a problem file or a saved policy")
+    parser.add_argument("--count", type=int, default=5, help="how many failures to list")
+    add_solver_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    return analyse(options, _answer, _describe, engine=None)
+
+
+def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
+    from riskbound.analysis.explanations import minimal_conflict
+    from riskbound.analysis.failures import likeliest_failures
+    from riskbound.coordinator import solve_in
+
+    model, saved = model_and_policy(options.file, context)
+    result = None if saved else solve_in(model, context)
+    policy = result.policy if result else saved
+    success = (result.success_probability if result else saved and saved.success_probability) or 0.0
+    answer: dict[str, Any] = {"success_probability": success}
+    if not acceptable(success, model.risk_bound):
+        answer["conflict"] = minimal_conflict(model, context, saved._observe if saved else "ordered")
+    if policy and 0 < success < 1:
+        answer["failures"] = [vars(failure) for failure in likeliest_failures(policy, options.count)]
+    return answer
+
+
+def _describe(answer: dict[str, Any]) -> list[str]:
+    lines = [f"Success probability: {probability(answer['success_probability'])}"]
+    if answer.get("conflict"):
+        lines += [
+            "Infeasible. These constraints cannot hold together, and any fewer can:",
+            *columns(answer["conflict"].items()),
+        ]
+    elif "conflict" in answer:
+        lines.append("Infeasible. The constraints can hold, but no solution costs less than cost_below.")
+    for failure in answer.get("failures", ()):
+        history = ", ".join(f"{name} = {value}" for name, value in failure["history"].items())
+        lines += ["", f"Fails with probability {probability(failure['probability'])} after {history}"]
+        lines += columns(failure["causes"].items())
+    return lines if len(lines) > 1 else [*lines, "Nothing can fail."]

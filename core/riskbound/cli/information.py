@@ -1,0 +1,42 @@
+"""Rank the hidden variables by what seeing each would gain."""
+
+import argparse
+from typing import Any
+
+from riskbound.cli.options import add_given_option, add_solver_options, analyse, history_of, model_and_policy
+from riskbound.cli.terminal import columns
+from riskbound.runtime.context import Context
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a problem file or a saved policy")
+    add_given_option(parser)
+    add_solver_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    return analyse(options, _answer, _describe)
+
+
+def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
+    from riskbound.analysis.information import gains
+
+    model = model_and_policy(options.file, context)[0]
+    return {"gains": [vars(gain) for gain in gains(model, history_of(options), context)]}
+
+
+def _describe(answer: dict[str, Any]) -> list[str]:
+    rows = [
+        (
+            gain["variable"],
+            f"{gain['success_gain']:.6g}",
+            "" if gain["cost_saving"] is None else f"{gain['cost_saving']:.6g}",
+        )
+        for gain in answer["gains"]
+    ]
+    if not rows:
+        return ["The model has no hidden variable."]
+    return [
+        "The best question first:",
+        *columns([("variable", "success gain", "cost saving" if rows[0][2] else ""), *rows]),
+    ]
