@@ -42,6 +42,13 @@ def relay(stages: int) -> rb.Model:
     return _team(stages, together=False, pace=6.9)
 
 
+def priced_relay(stages: int) -> rb.Model:
+    """A relay with a cost on each robot task, and a risk bound that leaves room to save."""
+    rng, model = random.Random(1), relay(stages)
+    costs = [rb.Cost(rng.randint(1, 9), when=f"robot{k} == {task}") for k in range(stages) for task in TASKS]
+    return model.replace(costs=costs, risk_bound=0.3)
+
+
 def forkjoin(stages: int) -> rb.Model:
     """The two work side by side, so the robot picks its task unseen."""
     return _team(stages, together=True, pace=4.2)
@@ -62,7 +69,7 @@ def queens(size: int) -> rb.Model:
     return runpy.run_path(str(EXAMPLES / "queens.py"))["queens"](size)
 
 
-FAMILIES = {family.__name__: family for family in (relay, forkjoin, inventory, queens)}
+FAMILIES = {family.__name__: family for family in (relay, priced_relay, forkjoin, inventory, queens)}
 
 if __name__ == "__main__":
     FAMILIES[sys.argv[1]](int(sys.argv[2])).save(sys.argv[3])

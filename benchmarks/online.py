@@ -8,10 +8,9 @@ import time
 import timeit
 from pathlib import Path
 
+import riskbound as rb
 from families import relay
 from harness import print_table
-
-import riskbound as rb
 
 
 def main() -> None:

@@ -2,24 +2,25 @@ format: 1
 name: Wing assembly
 description: >
   Section 1.1 of Stephens's thesis. A person rivets a wing panel for one of three subassemblies. A robot watches
-  the first rivets, then fetches a fastener and decides whether to rivet too. From the thesis: the 90%, 8% and
+  the first two rivets, then fetches a fastener and decides whether to rivet too. From the thesis: the 90%, 8% and
   2%, the 10, 50 and 30 rivets at 1 to 2 minutes each, the installation times, and the 40 minutes. Ours: how
-  well the pattern shows the subassembly, that help halves the riveting, the sides, and the risk bound.
+  well a rivet's spacing shows the subassembly, that help halves the riveting, the sides, and the risk bound.
 risk_bound: 0.05
 variables:
-  pattern: {kind: chance, domain: [sparse, dense, banded], probabilities: [0.874, 0.085, 0.041], at: start}
+  subassembly: {kind: chance, domain: [A, B, C], probabilities: [0.9, 0.08, 0.02], observed: false}
+  rivet1: &rivet
+    kind: chance
+    domain: [sparse, dense, banded]
+    at: start
+    probabilities:
+      - {when: subassembly == A, p: [0.94, 0.03, 0.03]}
+      - {when: subassembly == B, p: [0.05, 0.9, 0.05]}
+      - {when: subassembly == C, p: [0.1, 0.1, 0.8]}
+  rivet2: *rivet
   side: {kind: chance, domain: [left, right], probabilities: [0.5, 0.5], at: start}
   fetch: {domain: [bolts, adhesive, tape], at: watched}
   help: {domain: [yes, no], at: watched}
   robot_side: {domain: [left, right], at: watched, active_when: help == yes}
-  subassembly:
-    kind: chance
-    domain: [A, B, C]
-    at: riveted
-    probabilities:
-      - {when: pattern == sparse, p: [873/874, 1/874, 0]}
-      - {when: pattern == dense, p: [9/85, 75/85, 1/85]}
-      - {when: pattern == banded, p: [18/41, 4/41, 19/41]}
 constraints:
   - {variables: [subassembly, fetch], allowed: [[A, bolts], [B, adhesive], [C, tape]]}
   - robot_side != side
