@@ -89,6 +89,7 @@ class Problem:
     charges: tuple[Charge, ...] = ()
     risk_bound: float | None = None
     tick: Fraction = Fraction(1)
+    unprepared: frozenset[str] = frozenset()  # features of the model that the other fields cannot express
 
     @cached_property
     def sizes(self) -> dict[str, int]:
@@ -109,7 +110,7 @@ class Problem:
             "contingent": any(link.contingent for link in self.links),
             "costs": bool(self.charges),
         }
-        return frozenset(feature for feature, needed in present.items() if needed)
+        return frozenset(feature for feature, needed in present.items() if needed) | self.unprepared
 
     @property
     def clausal(self) -> bool:

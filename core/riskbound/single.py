@@ -11,14 +11,14 @@ from riskbound.model.model import lowered
 from riskbound.problem import Link, Problem
 from riskbound.result import Result, Solution
 from riskbound.runtime.hooks import EngineRequest
-from riskbound.schedules import earliest_times, in_units, simplest
+from riskbound.timing.schedules import execution_of, in_units, simplest
 
-FEATURES = frozenset({"conditional", "temporal", "costs"})
+FEATURES = frozenset({"conditional", "temporal", "contingent", "costs"})
 
 
 def timing(problem: Problem, assignment: Assignment) -> dict[str, int] | list[Link]:
     """The earliest times under a complete assignment, or the links of a negative cycle."""
-    return earliest_times(link for link in problem.links if holds(link.guard, assignment))
+    return execution_of(link for link in problem.links if holds(link.guard, assignment))
 
 
 def solution_of(request: EngineRequest, assignment: Assignment) -> Solution:
@@ -66,6 +66,6 @@ def _fields(request: EngineRequest, found: list[Solution]) -> dict[str, Any]:
         "success_probability": 1.0,
         "assignment": found[0].assignment,
         "expected_cost": found[0].cost if request.problem.charges else None,
-        "schedule": found[0].schedule if request.problem.links else None,
+        "schedule": found[0].schedule or None,
         "solutions": tuple(found) if request.best > 1 else None,
     }

@@ -5,15 +5,16 @@ from typing import Any, TypeVar
 
 from riskbound.errors import InputError, brief, inside, suggestion
 from riskbound.model import fields
-from riskbound.model.elements import Clauses, Cost, CostTable, Table, Temporal
+from riskbound.model.elements import Clauses, Constraint, Cost, CostTable, Requirement, Table, Temporal
 from riskbound.model.model import Model
 from riskbound.model.variables import Variable, chance, decision
 
 T = TypeVar("T")
 FORMAT = 1
+KINDS = ("decision", "episodic", "planning")
 HEADER = ("format", "kind", "name", "description")
-_SCALARS = ("order", "risk_bound", "cost_below", "report_utility", "name", "description")
-_KEYS = (*HEADER, *_SCALARS, "network", "variables", "constraints", "temporal", "costs")
+_SCALARS = ("order", "risk_bound", "initial_state", "goal", "cost_below", "report_utility", "name", "description")
+_KEYS = (*HEADER, *_SCALARS, "network", "pddl", "variables", "constraints", "temporal", "costs")
 _VARIABLE_KEYS = ("kind", "domain", "probabilities", "observed", "at", "active_when")
 
 
@@ -31,10 +32,12 @@ def read_model(document: object, network: Sequence[Variable] | None = None) -> M
     if "format" in top:
         check_format(top)
     if top.get("kind", "decision") != "decision":
-        raise InputError(f"no installed format reads the kind {brief(top['kind'])}; expected 'decision'", ("kind",))
+        raise InputError(f"unknown kind of problem {brief(top['kind'])}{suggestion(top['kind'], KINDS)}", ("kind",))
     check_format(fields.record(top, _KEYS))
     if "network" in top and network is None:
         raise InputError("only a model file can name a network file; in Python use from_pgmpy", ("network",))
+    if "pddl" in top:
+        raise InputError("only a model file can name PDDL files", ("pddl",))
     declared = {} if top.get("variables") is None else fields.mapping(top["variables"], "variables")
     return Model(
         [*(network or ()), *(_read_variable(name, entry) for name, entry in declared.items())],
@@ -66,16 +69,22 @@ def _read_variable(name: Any, entry: object) -> Variable:
     return chance(name, **options) if kind == "chance" else decision(name, **options)
 
 
-def _read_constraint(entry: Any) -> str | Table | Clauses:
+def _read_constraint(entry: Any) -> Constraint:
     if not isinstance(entry, Mapping):
         return fields.formula(entry)
+    if "require" in entry:
+        return Requirement(**fields.record(entry, ("require", "name")))
     if "clauses" in entry:
         return Clauses(**fields.record(entry, ("variables", "clauses"), ("variables",)))
     return Table(**fields.record(entry, ("variables", "allowed", "forbidden", "clauses"), ("variables",)))
 
 
 def read_temporal(entry: object) -> Temporal:
-    options = dict(fields.record(entry, ("from", "to", "min", "max", "when", "contingent"), ("from", "to")))
+    options = dict(
+        fields.record(
+            entry, ("from", "to", "min", "max", "when", "contingent", "distribution", "activity"), ("from", "to")
+        )
+    )
     return Temporal(options.pop("from"), options.pop("to"), **options)
 
 
@@ -85,17 +94,26 @@ def _read_cost(entry: object) -> Cost | CostTable:
     return Cost(**fields.record(entry, ("when", "cost"), ("cost",)))
 
 
+def write_header(kind: str, name: str = "", description: str = "") -> dict[str, Any]:
+    return _present(format=FORMAT, kind=kind, name=name or None, description=description or None)
+
+
+def write_domain(values: Sequence[Any]) -> Any:
+    return {"min": values[0], "max": values[-1]} if isinstance(values, range) else list(values)
+
+
 def write_model(model: Model) -> dict[str, Any]:
     return _present(
-        format=FORMAT,
-        name=model.name or None,
-        description=model.description or None,
+        **write_header("decision", model.name, model.description),
         risk_bound=model.risk_bound,
         variables={variable.name: _write_variable(variable) for variable in model.variables},
         order=None if model.order is None else list(model.order),
         constraints=[_write_constraint(constraint) for constraint in model.constraints] or None,
         temporal=[write_temporal(link) for link in model.temporal] or None,
         costs=[_write_cost(cost) for cost in model.costs] or None,
+        initial_state=[fact if when is None else {"fact": fact, "when": when} for fact, when in model.initial_state]
+        or None,
+        goal=list(map(str, model.goal)) or None,
         cost_below=None if model.cost_below is None else fields.written(model.cost_below),
         report_utility=model.report_utility or None,
     )
@@ -106,11 +124,10 @@ def _present(**entries: Any) -> dict[str, Any]:
 
 
 def _write_variable(variable: Variable) -> dict[str, Any]:
-    values = variable.domain
     cases = [_present(when=when, p=list(row)) for when, row in variable.cases]
     return _present(
         kind=variable.kind,
-        domain={"min": values[0], "max": values[-1]} if isinstance(values, range) else list(values),
+        domain=write_domain(variable.domain),
         probabilities=cases[0]["p"] if len(cases) == 1 and "when" not in cases[0] else cases or None,
         observed=None if variable.observed else False,
         at=variable.at,
@@ -118,9 +135,11 @@ def _write_variable(variable: Variable) -> dict[str, Any]:
     )
 
 
-def _write_constraint(constraint: str | Table | Clauses) -> str | dict[str, Any]:
+def _write_constraint(constraint: Constraint) -> str | dict[str, Any]:
     if isinstance(constraint, str):
         return constraint
+    if isinstance(constraint, Requirement):
+        return dict(vars(constraint))
     rows = {key: list(map(list, item)) for key, item in _present(**vars(constraint)).items() if key != "variables"}
     return {"variables": list(constraint.variables), **rows}
 
@@ -134,5 +153,12 @@ def _write_cost(cost: Cost | CostTable) -> dict[str, Any]:
 
 def write_temporal(link: Temporal) -> dict[str, Any]:
     low, high = (None if bound is None else fields.written(bound) for bound in (link.min, link.max))
-    rest = _present(min=low, max=high, when=link.when, contingent=link.contingent or None)
+    rest = _present(
+        min=low,
+        max=high,
+        when=link.when,
+        contingent=link.contingent or None,
+        distribution=link.distribution and link.distribution.written(),
+        activity=link.activity and link.activity.written(),
+    )
     return {"from": link.start, "to": link.end, **rest}

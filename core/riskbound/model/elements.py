@@ -1,6 +1,7 @@
 """The parts of a model besides its variables and formulas."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 from riskbound.errors import InputError, brief
 from riskbound.language.domains import Value
 from riskbound.model import fields
+from riskbound.model.activities import Activity, read_activity
+from riskbound.model.distributions import Distribution, read_distribution
 from riskbound.model.variables import Guard, Variable
 
 
@@ -70,8 +73,26 @@ class Clauses:
 
 
 @dataclass(frozen=True, init=False)
+class Requirement:
+    """A named constraint that is read as a guard is, so that an inactive variable does not excuse it."""
+
+    require: str
+    name: str
+
+    def __init__(self, require: Guard, name: str = "") -> None:
+        vars(self).update(require=fields.formula(require, "require"), name=fields.free_text(name, "name"))
+
+
+Constraint = str | Table | Clauses | Requirement
+
+
+@dataclass(frozen=True, init=False)
 class Temporal:
-    """min <= time(end) - time(start) <= max wherever `when` holds. An omitted bound is infinite."""
+    """min <= time(end) - time(start) <= max wherever `when` holds. An omitted bound is infinite.
+
+    The world picks a `contingent` duration, within the bounds or from the `distribution`. An `activity` runs from
+    start to end. Both take the mappings that a model file does.
+    """
 
     start: str
     end: str
@@ -79,6 +100,8 @@ class Temporal:
     max: Fraction | None
     when: str | None
     contingent: bool
+    distribution: Distribution | None
+    activity: Activity | None
 
     def __init__(
         self,
@@ -89,6 +112,8 @@ class Temporal:
         *,
         when: Guard = None,
         contingent: bool = False,
+        distribution: Mapping[str, Any] | Distribution | None = None,
+        activity: Mapping[str, Any] | str | Activity | None = None,
     ) -> None:
         vars(self).update(
             start=fields.name(start, "from"),
@@ -96,7 +121,28 @@ class Temporal:
             min=fields.bound(min, "-inf", "min"),
             max=fields.bound(max, "inf", "max"),
             when=fields.guard(when, "when"),
-            contingent=fields.flag(contingent, "contingent"),
+            contingent=fields.flag(contingent, "contingent") or distribution is not None,
+            distribution=None if distribution is None else read_distribution(distribution),
+            activity=None if activity is None else read_activity(activity),
+        )
+        if self.contingent and self.start == self.end:
+            raise InputError("an uncertain duration needs two different events")
+        if self.distribution is not None:
+            if not self.distribution.mass(*self.support):
+                raise InputError(
+                    "the distribution has no probability between `min`, or 0, and `max`", ("distribution",)
+                )
+        elif self.contingent and (self.min is None or self.max is None or not 0 <= self.min <= self.max):
+            raise InputError("a contingent duration needs 0 <= min <= max, both finite")
+
+    def _changed(self, **changes: Any) -> "Temporal":
+        return Temporal(**vars(self) | changes)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The durations that its distribution is cut to."""
+        return 0.0 if self.min is None or self.min < 0 else float(self.min), math.inf if self.max is None else float(
+            self.max
         )
 
 

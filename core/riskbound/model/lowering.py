@@ -14,7 +14,7 @@ from riskbound.language.binder import Binder
 from riskbound.language.domains import Domain, Value
 from riskbound.logic import nodes as n
 from riskbound.model.coverage import check_coverage
-from riskbound.model.elements import Clauses, Cost, CostTable, Table, Temporal
+from riskbound.model.elements import Constraint, Cost, CostTable, Requirement, Table, Temporal
 from riskbound.model.ordering import Reads, resolve_order
 from riskbound.model.variables import Variable
 from riskbound.problem import Charge, Link, Problem, Rule, Slot
@@ -47,10 +47,22 @@ def lower(model: Model) -> Lowered:
     if model.cost_below is not None and any(slot.kind == "chance" for slot in slots.values()):
         raise InputError("only a model with no chance variables can cap its cost", ("cost_below",))
     links, tick = lower_links(model.temporal, binder)
-    unordered = Problem(tuple(slots.values()), tuple(rules), links, tuple(charges), model.risk_bound, tick)
+    unordered = Problem(
+        tuple(slots.values()), tuple(rules), links, tuple(charges), model.risk_bound, tick, _unprepared(model, binder)
+    )
     order, warnings = resolve_order(model, unordered, reads)
     problem = replace(unordered, slots=tuple(slots[name] for name in order))
     return Lowered(check_coverage(problem, domains), domains, (*_stray_events(model.variables, links), *warnings))
+
+
+def _unprepared(model: Model, binder: Binder) -> frozenset[str]:
+    for index, (_, when) in enumerate(model.initial_state):
+        _guard(when, binder, "initial_state", index, "when")
+    present = {
+        "activities": bool(model.goal) or any(link.activity and link.activity.has_model for link in model.temporal),
+        "distributions": any(link.distribution for link in model.temporal),
+    }
+    return frozenset(feature for feature, needed in present.items() if needed)
 
 
 def lower_links(temporal: Sequence[Temporal], binder: Binder) -> tuple[tuple[Link, ...], Fraction]:
@@ -61,6 +73,7 @@ def lower_links(temporal: Sequence[Temporal], binder: Binder) -> tuple[tuple[Lin
         low, high = (
             None if bound is None else bound.numerator * per_unit // bound.denominator for bound in (link.min, link.max)
         )
+        low = max(low or 0, 0) if link.distribution else low
         guard = _guard(link.when, binder, "temporal", index, "when")
         links.append(Link(link.start, link.end, low, high, guard, link.contingent, ("temporal", index)))
     return tuple(links), Fraction(1, per_unit)
@@ -109,9 +122,11 @@ def _stray_events(variables: Sequence[Variable], links: Sequence[Link]) -> list[
     ]
 
 
-def _constraint(constraint: str | Table | Clauses, binder: Binder) -> n.Formula:
+def _constraint(constraint: Constraint, binder: Binder) -> n.Formula:
     if isinstance(constraint, str):
         return binder.constraint(constraint)
+    if isinstance(constraint, Requirement):
+        return _guard(constraint.require, binder, "require")
     with inside("variables"):
         domains = [binder.domain(name) for name in constraint.variables]
     if isinstance(constraint, Table):

@@ -1,6 +1,5 @@
 """The decision model."""
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from dataclasses import fields as dataclass_fields
@@ -10,23 +9,27 @@ from typing import Any, TypeVar
 from riskbound.errors import InputError
 from riskbound.language.expressions import Expression
 from riskbound.model import fields
-from riskbound.model.elements import Clauses, Cost, CostTable, Table, Temporal, names_of
+from riskbound.model.activities import InitialFact, Literal, read_initial_state, read_literals
+from riskbound.model.elements import Clauses, Constraint, Cost, CostTable, Requirement, Table, Temporal, names_of
 from riskbound.model.lowering import Lowered, lower
+from riskbound.model.stored import Stored
 from riskbound.model.variables import Variable
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Model:
+class Model(Stored):
     """An immutable decision model, checked when it is made."""
 
     variables: tuple[Variable, ...]
-    constraints: tuple[str | Table | Clauses, ...]
+    constraints: tuple[Constraint, ...]
     temporal: tuple[Temporal, ...]
     costs: tuple[Cost | CostTable, ...]
     order: tuple[str, ...] | None
     risk_bound: float | None
+    initial_state: tuple[InitialFact, ...]
+    goal: tuple[Literal, ...]
     cost_below: Fraction | None
     report_utility: bool
     name: str
@@ -35,12 +38,14 @@ class Model:
     def __init__(
         self,
         variables: Iterable[Variable] = (),
-        constraints: Iterable[Expression | str | Table | Clauses] = (),
+        constraints: Iterable[Expression | Constraint] = (),
         *,
         temporal: Iterable[Temporal] = (),
         costs: Iterable[Cost | CostTable] = (),
         order: Iterable[Variable | str] | None = None,
         risk_bound: fields.Number | None = None,
+        initial_state: Iterable[str | Mapping[str, Any] | InitialFact] = (),
+        goal: Iterable[str | Literal] = (),
         cost_below: fields.Number | None = None,
         report_utility: bool = False,
         name: str = "",
@@ -49,13 +54,15 @@ class Model:
         vars(self).update(
             variables=_all((Variable,), variables, "variables"),
             constraints=tuple(
-                item if isinstance(item, Table | Clauses) else fields.formula(item, "constraints", index)
+                item if isinstance(item, Table | Clauses | Requirement) else fields.formula(item, "constraints", index)
                 for index, item in enumerate(fields.sequence(constraints, "constraints"))
             ),
             temporal=_all((Temporal,), temporal, "temporal"),
             costs=_all((Cost, CostTable), costs, "costs"),
             order=None if order is None else names_of(order, "order"),
             risk_bound=None if risk_bound is None else fields.probability(risk_bound, "risk_bound"),
+            initial_state=read_initial_state(initial_state),
+            goal=read_literals(goal, "goal"),
             cost_below=None if cost_below is None else fields.exact(cost_below, "cost_below"),
             report_utility=fields.flag(report_utility, "report_utility"),
             name=fields.free_text(name, "name"),
@@ -77,30 +84,13 @@ class Model:
 
         return write_model(self)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model, atomically: JSON if the name ends in .json, else YAML."""
-        from riskbound.files.documents import save_document
-
-        save_document(self.to_dict(), path)
-
     def replace(self, **changes: Any) -> "Model":
         """A copy with some of the constructor's arguments changed."""
         return Model(**{field.name: getattr(self, field.name) for field in dataclass_fields(self)} | changes)
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Model):
-            return NotImplemented
-        return self._names() == other._names() and self.to_dict() == other.to_dict()
-
-    def __hash__(self) -> int:
-        return hash((self._names(), self.constraints))
-
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
         return f"<Model{title}: {len(self.variables)} variables, {len(self.constraints)} constraints>"
-
-    def _names(self) -> tuple[str, ...]:
-        return tuple(variable.name for variable in self.variables)
 
 
 def lowered(model: Model) -> Lowered:

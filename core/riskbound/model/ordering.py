@@ -58,7 +58,7 @@ def _sorted_or_circular(predecessors: Mapping[str, Iterable[str]], reads: Reads)
 
 def _infer(model: Model, problem: Problem, reads: Reads) -> tuple[list[str], list[str]]:
     """The pessimistic order: each decision goes as early as its proven predecessors allow."""
-    from riskbound.model.precedence import temporal_precedence
+    from riskbound.timing.precedence import temporal_precedence
 
     names = list(reads)
     numbers = {name: number for number, name in enumerate(names)}

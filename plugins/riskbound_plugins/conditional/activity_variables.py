@@ -9,7 +9,7 @@ from riskbound.problem import with_inactive_value
 
 INFO = PluginInfo(
     summary="the thesis's activity proposition for each conditional variable",
-    features=frozenset({"chance", "dependent", "hidden", "costs", "conditional", "temporal"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "conditional", "contingent", "temporal"}),
     priority=10,
 )
 

@@ -4,7 +4,7 @@ from riskbound.plugin import PluginInfo, Problem, StageRequest, hookimpl
 
 INFO = PluginInfo(
     summary="one extra value for each conditional variable",
-    features=frozenset({"chance", "dependent", "hidden", "costs", "conditional", "temporal"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "conditional", "contingent", "temporal"}),
     priority=20,
 )
 

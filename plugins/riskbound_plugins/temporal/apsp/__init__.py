@@ -4,11 +4,12 @@ from dataclasses import replace
 from functools import partial
 
 from riskbound.logic.nodes import Member, all_of, negation
-from riskbound.plugin import PluginInfo, Problem, Rule, StageRequest, hookimpl
+from riskbound.plugin import Link, PluginInfo, Problem, Rule, StageRequest, hookimpl
+from riskbound.timing.scenarios import controllability_rules
 
 INFO = PluginInfo(
     summary="the thesis's labelled all-pairs shortest paths, which lists every conflict",
-    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary", "temporal"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary", "contingent", "temporal"}),
     priority=10,
 )
 
@@ -18,7 +19,11 @@ def riskbound_temporal(request: StageRequest) -> Problem:
     from riskbound_plugins.temporal.apsp.shortest_paths import extract_conflicts
 
     problem = request.problem
-    conflicts = extract_conflicts(problem, partial(request.context.progress, "labelled shortest paths"))
+    # Each conflict of controllability becomes a link that cannot hold, so that it is listed like the others.
+    uncontrollable = controllability_rules(problem, request.context) if "contingent" in problem.features else []
+    impossible = tuple(Link("", "", None, -1, negation(rule.formula)) for rule in uncontrollable)
+    network = replace(problem, links=impossible) if "contingent" in problem.features else problem
+    conflicts = extract_conflicts(network, partial(request.context.progress, "labelled shortest paths"))
     rules = [
         Rule(negation(all_of(Member(name, 1 << index) for name, index in conflict)), ("temporal",))
         for conflict in conflicts

@@ -5,10 +5,11 @@ from functools import partial
 
 from riskbound.logic.nodes import SelfBuilding, variables_of
 from riskbound.plugin import PluginInfo, Problem, Rule, StageRequest, hookimpl
+from riskbound.timing.scenarios import controllability_rules
 
 INFO = PluginInfo(
     summary="eliminates events with distances labelled by diagrams",
-    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary", "temporal"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary", "contingent", "temporal"}),
     priority=20,
 )
 
@@ -22,4 +23,6 @@ def riskbound_temporal(request: StageRequest) -> Problem:
 
     variables = tuple(variables_of(*(link.guard for link in problem.links)))
     build = partial(build_schedulable, problem.links, partial(request.context.progress, "eliminating events"))
+    if "contingent" in problem.features:  # controllability implies a schedule, so its conflicts are all there is
+        return replace(problem, links=(), rules=(*problem.rules, *controllability_rules(problem, request.context)))
     return replace(problem, links=(), rules=(*problem.rules, Rule(SelfBuilding(variables, build), ("temporal",))))

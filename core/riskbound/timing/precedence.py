@@ -36,6 +36,33 @@ class _Context(NamedTuple):
         return any(not mask for _, mask in self.masks)
 
 
+class Precedence:
+    """Answers whether one event is sure to be earlier than another where some guards hold."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._network, self._slots = _Network(problem), {slot.name: slot for slot in problem.slots}
+        self._sure = self._network.sure_distances()
+        self._contexts: dict[n.Formula, _Context] = {}
+        self._matrices: dict[_Context, Matrix | None] = {}
+
+    def holds(self, first: str, second: str, gap: int, *guards: n.Formula) -> bool:
+        """Whether `second` comes at least `gap` ticks after `first` in every schedule under the guards."""
+        numbers = self._network.numbers
+        if first == second or first not in numbers or second not in numbers:
+            return first == second and gap <= 0
+        if self._sure is None or self._sure[numbers[second], numbers[first]] <= -gap:
+            return True
+        context = _Context()
+        for guard in guards:
+            if guard not in self._contexts:
+                self._contexts[guard] = self._network.context(Slot("", "decision", 1, (), guard), self._slots)
+            context = context.joined(self._contexts[guard])
+        if context not in self._matrices:
+            self._matrices[context] = self._network.distances_in(context, self._sure, list(numbers.values()))
+        matrix = self._matrices[context]
+        return matrix is None or bool(matrix[numbers[second], numbers[first]] <= -gap)
+
+
 def temporal_precedence(problem: Problem, events: Sequence[str | None]) -> tuple[list[int], list[int]]:
     """For each slot, bit masks of the slots proven earlier and of those never active with it."""
     earlier, exclusive = [0] * len(events), [0] * len(events)
@@ -78,9 +105,9 @@ class _Network:
 
     def contexts(self, slots: Sequence[Slot]) -> list[_Context]:
         by_name = {slot.name: slot for slot in slots}
-        return [self._context(slot, by_name) for slot in slots]
+        return [self.context(slot, by_name) for slot in slots]
 
-    def _context(self, slot: Slot, slots: Mapping[str, Slot]) -> _Context:
+    def context(self, slot: Slot, slots: Mapping[str, Slot]) -> _Context:
         masks: dict[str, int] = {}
         facts: set[n.Formula] = set()
         pending, seen = [slot], {slot.name}

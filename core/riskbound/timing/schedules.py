@@ -9,6 +9,18 @@ from riskbound.problem import Link
 Time = int | Fraction
 
 
+def execution_of(links: Iterable[Link]) -> dict[str, int] | list[Link]:
+    """As earliest_times, but contingent links must be controllable, and then no times are fixed beforehand."""
+    links = list(links)
+    times = earliest_times(links)
+    if isinstance(times, list) or not any(link.contingent for link in links):
+        return times
+    from riskbound.timing.controllability import Controllability
+
+    conflict = Controllability(links).conflict
+    return {} if conflict is None else conflict.links
+
+
 def earliest_times(links: Iterable[Link]) -> dict[str, int] | list[Link]:
     """Each event's earliest time in ticks, none below 0; or the links of a negative cycle."""
     pushes: dict[str, list[tuple[str, int, Link]]] = {}

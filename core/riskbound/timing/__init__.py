@@ -1,0 +1,1 @@
+"""Temporal networks: schedules, controllability, precedence, and whether a promise can be kept."""
