@@ -14,7 +14,11 @@ def temporal_conflicts(model: Model) -> list[dict[str, Value | None]]:
     """
     whole, domains = lowered(model).problem, lowered(model).domains
     context = Context()
-    problem = context.run("conditional", Problem(whole.slots, links=whole.links), "inactive-value")
+    problem = context.run(
+        "conditional",
+        Problem(whole.slots, links=whole.links, unprepared=whole.unprepared & {"distributions"}),
+        "inactive-value",
+    )
     conflicts = []
     for rule in context.run("temporal", problem, "apsp").rules:
         atoms = [node for node in n.walk(rule.formula) if isinstance(node, n.Member)]

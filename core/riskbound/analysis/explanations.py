@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from riskbound.coordinator import run_engine
+from riskbound.coordinator import prepare, run_engine
 from riskbound.errors import Place, place_text
 from riskbound.logic.nodes import Cnf
 from riskbound.model.elements import Clauses, Table
@@ -24,6 +24,7 @@ def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dic
 
 
 def minimal_conflict(model: Model, context: Context, observe: str = "ordered") -> dict[str, str]:
+    model = prepare(model, context, observe).model
     problem = replace(observed(lowered(model).problem, observe), charges=())
 
     def infeasible(places: Sequence[Place]) -> bool:
@@ -72,11 +73,13 @@ def _text(model: Model, place: Place) -> str:
             for word, bound in (("at least", link.min), ("at most", link.max))
             if bound is not None
         ]
-        return f"{link.start} to {link.end} takes {' and '.join(bounds)}" + (f" when {link.when}" if link.when else "")
+        return f"{link.start} to {link.end} takes {' and '.join(bounds)}{', uncertain' * link.contingent}" + (
+            f" when {link.when}" if link.when else ""
+        )
     constraint = model.constraints[int(place[1])]
     if isinstance(constraint, Clauses) and len(place) > 2:
         literals = constraint.clauses[int(place[3])]
         return " or ".join(("not " if k < 0 else "") + constraint.variables[abs(k) - 1] for k in literals) or "false"
     if isinstance(constraint, Table | Clauses):
         return f"the {'table' if isinstance(constraint, Table) else 'clauses'} over {', '.join(constraint.variables)}"
-    return constraint
+    return constraint if isinstance(constraint, str) else constraint.name or constraint.require

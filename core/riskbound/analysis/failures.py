@@ -59,8 +59,10 @@ def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
         if depth == len(problem.slots) or course.table.success(cursor, positions[depth]) == 0:
             if causes := _causes(problem, assignment, _completed(walker, cursor, assignment)):
                 values = {name: course.domains[name].values[k : k + 1] for name, k in assignment.items()}
-                history = {name: value[0] for name, value in values.items() if value}
-                failures.append(Failure(-priority, FrozenMap(history), FrozenMap(described(policy.model, causes))))
+                history = {name: value[0] for name, value in values.items() if value and name in course.own}
+                failures.append(
+                    Failure(-priority, FrozenMap(history), FrozenMap(described(policy._prepared.model, causes)))
+                )
             continue
         for move in walker.moves(depth, cursor, assignment):
             if course.table.success(move.cursor, positions[depth + 1]) < 1:

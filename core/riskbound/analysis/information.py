@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from riskbound.coordinator import run_engine
+from riskbound.coordinator import solve_in
 from riskbound.language.domains import Value
 from riskbound.model.model import Model, lowered
 from riskbound.model.variables import Variable, chance
 from riskbound.policy.state import State
 from riskbound.runtime.config import ConfigSource, read_config
 from riskbound.runtime.context import Context
-from riskbound.runtime.hooks import EngineRequest
 from riskbound.tolerance import TIE
 
 
@@ -38,7 +37,7 @@ def gains(model: Model, history: Mapping[str, Value], context: Context) -> list[
     model = model.replace(order=order, risk_bound=None)
 
     def state_in(variant: Model) -> State:
-        policy = run_engine(EngineRequest(variant, lowered(variant).problem, context)).policy
+        policy = solve_in(variant, context).policy
         assert policy is not None
         return policy.after(history)
 

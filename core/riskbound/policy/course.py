@@ -1,6 +1,6 @@
 """What every state of one policy shares."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,12 +22,20 @@ class Step(NamedTuple):
 
 
 class Course:
-    """`table` may be a function, so that an engine that needs no policy compiles one only on use."""
+    """`table` may be a function, so that an engine that needs no policy compiles one only on use.
+
+    `own` names the user's variables. A preparation added the others, and states pass over them.
+    """
 
     def __init__(
-        self, problem: Problem, domains: Mapping[str, Domain], table: ValueTable | Callable[[], ValueTable]
+        self,
+        problem: Problem,
+        domains: Mapping[str, Domain],
+        table: ValueTable | Callable[[], ValueTable],
+        own: Collection[str],
     ) -> None:
         self.problem, self.domains, self._table = problem, domains, table
+        self.own = own
         self.hidden = "hidden" in problem.features
         self.budgeted = bool(problem.charges) and problem.risk_bound is not None
         self.veiled = {slot.name for slot in problem.slots if not slot.observed}  # a history does not fix these
@@ -35,7 +43,7 @@ class Course:
         for slot in problem.slots:
             veiled = self.hidden and not self.veiled.isdisjoint(variables_of(slot.active))
             if slot.observed:
-                self.steps.append(Step(slot, domains[slot.name], slot.active is TRUE, veiled))
+                self.steps.append(Step(slot, domains[slot.name], slot.active is TRUE and slot.name in own, veiled))
             if veiled and slot.kind == "decision":
                 self.veiled.add(slot.name)
         self.names = dict.fromkeys(step.slot.name for step in self.steps)

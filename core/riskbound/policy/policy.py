@@ -8,6 +8,7 @@ from riskbound.errors import ConfigError, HistoryError, InputError, UnsupportedE
 from riskbound.files.disk import FilePath, read_bytes
 from riskbound.language.domains import Value
 from riskbound.model.model import Model, lowered
+from riskbound.model.prepared import CausalLink, Prepared
 from riskbound.observation import observed
 from riskbound.policy.course import Course
 from riskbound.policy.graph import Graph
@@ -19,9 +20,16 @@ from riskbound.policy.table import ValueTable
 class Policy:
     """What to do after every history, and how likely success then is. It is immutable."""
 
-    def __init__(self, model: Model, table: ValueTable | Callable[[], ValueTable], observe: str = "ordered") -> None:
-        self._model, self._observe = model, observe
-        self._course = Course(observed(lowered(model).problem, observe), lowered(model).domains, table)
+    def __init__(
+        self,
+        model: Model,
+        table: ValueTable | Callable[[], ValueTable],
+        observe: str = "ordered",
+        prepared: Prepared | None = None,
+    ) -> None:
+        self._model, self._observe, self._prepared = model, observe, prepared or Prepared(model)
+        solved = lowered(self._prepared.model)
+        self._course = Course(observed(solved.problem, observe), solved.domains, table, lowered(model).domains)
 
     @property
     def model(self) -> Model:
@@ -30,7 +38,7 @@ class Policy:
     @property
     def order(self) -> tuple[str, ...]:
         """The variables in the order in which they get their values, hidden ones included."""
-        return tuple(self._course.problem.sizes)
+        return tuple(name for name in self._course.problem.sizes if name in self._course.own)
 
     @property
     def success_probability(self) -> float:
@@ -48,7 +56,7 @@ class Policy:
         """The state after a beginning of the order. Inactive variables are left out."""
         waiting = dict(history)
         for name in waiting:
-            if name not in self._course.domains:
+            if name not in self._course.own:
                 raise HistoryError(f"unknown variable {brief(name)}{suggestion(name, self.order)}")
             if name not in self._course.names:
                 raise HistoryError(f"{name} is hidden, so it is no part of a history; ask for a posterior instead")
@@ -65,9 +73,10 @@ class Policy:
     def save(self, path: FilePath) -> None:
         """Write the policy and its model, atomically."""
         table = self._course.table
-        # With the order written down, loading needs no inference.
-        model = self._model.to_dict() | {"order": list(lowered(self._model).problem.sizes)}
-        write_container(path, {"table": table.KIND, "observe": self._observe, "model": model}, table.arrays)
+        header = {"table": table.KIND, "observe": self._observe, "model": _with_order(self._model)}
+        if self._prepared.model is not self._model:
+            header |= {"prepared": _with_order(self._prepared.model), "causal_links": self._prepared.causal_links}
+        write_container(path, header, table.arrays)
 
     @classmethod
     def load(cls, path: FilePath) -> "Policy":
@@ -82,7 +91,11 @@ class Policy:
         try:
             header, arrays = read_container(data)
             kind = _table_class(header["table"])
-            policy = cls(Model.from_dict(header["model"]), kind(arrays), header["observe"])
+            prepared = None
+            if "prepared" in header:
+                links = tuple(CausalLink(*link) for link in header["causal_links"])
+                prepared = Prepared(Model.from_dict(header["prepared"]), links)
+            policy = cls(Model.from_dict(header["model"]), kind(arrays), header["observe"], prepared)
             typed = all(kind.LAYOUT[name] == content.typecode for name, content in arrays.items())
             sound = typed and policy._course.table.fits([step.domain.size for step in policy._course.steps])
         except (ValueError, LookupError, TypeError, RecursionError, ConfigError, UnsupportedError):
@@ -93,6 +106,11 @@ class Policy:
 
     def __repr__(self) -> str:
         return f"<Policy over {len(self.order)} variables>"
+
+
+def _with_order(model: Model) -> Any:
+    """With the order written down, loading needs no inference."""
+    return model.to_dict() | {"order": list(lowered(model).problem.sizes)}
 
 
 def _table_class(kind: Any) -> type[ValueTable]:

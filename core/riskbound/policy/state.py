@@ -7,7 +7,7 @@ from riskbound.language.domains import Value
 from riskbound.logic.nodes import variables_of
 from riskbound.logic.truth import holds
 from riskbound.policy.course import Course, Step
-from riskbound.schedules import Time, earliest_times, in_units
+from riskbound.timing.schedules import Time, earliest_times, in_units
 from riskbound.tolerance import at_least
 
 
@@ -20,10 +20,12 @@ class State:
         self._step: Step | None = None
         for position in range(len(indices), len(course.steps)):
             step = course.steps[position]
-            if step.always or course.may_be_active(cursor, indices):
+            active = step.always or course.may_be_active(cursor, indices)
+            if active and step.slot.name in course.own:
                 self._step = step
                 break
-            cursor, indices = course.table.step(cursor, position, step.slot.size), (*indices, step.slot.size)
+            index = course.best_index(cursor, position) if active else step.slot.size
+            cursor, indices = course.table.step(cursor, position, index), (*indices, index)
         self._course, self._cursor, self._indices, self._needed = course, cursor, indices, needed
 
     def after(self, value: Value | None) -> "State":
@@ -53,7 +55,10 @@ class State:
     @property
     def history(self) -> dict[str, Value]:
         taken = zip(self._course.steps, self._indices, strict=False)
-        return {step.slot.name: step.domain.values[index] for step, index in taken if index < step.slot.size}
+        shown = (
+            (step, index) for step, index in taken if index < step.slot.size and step.slot.name in self._course.own
+        )
+        return {step.slot.name: step.domain.values[index] for step, index in shown}
 
     @property
     def success_probability(self) -> float:
@@ -118,7 +123,10 @@ class State:
         ]
         if unknown:
             raise HistoryError(f"the schedule depends on {listing(unknown)}, which this history does not show")
-        times = earliest_times(link for link in problem.links if holds(link.guard, assignment))
+        links = [link for link in problem.links if holds(link.guard, assignment)]
+        if any(link.contingent for link in links):
+            raise HistoryError("uncertain durations leave no fixed schedule; an Executive times events as they unfold")
+        times = earliest_times(links)
         return in_units(times, problem.tick) if isinstance(times, dict) else None
 
     def __repr__(self) -> str:

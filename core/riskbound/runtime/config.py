@@ -7,11 +7,11 @@ from typing import Any
 
 from riskbound.errors import ConfigError, InputError, brief, suggestion
 from riskbound.files.disk import FilePath, decode, read_bytes
-from riskbound.runtime.hooks import BACKEND_KINDS, HOOK_KINDS, STAGES, Setting
+from riskbound.runtime.hooks import BACKEND_KINDS, HOOK_KINDS, PREPARATIONS, STAGES, Setting
 from riskbound.runtime.registry import AUTO, Registry
 
 ConfigSource = Mapping[str, Any] | FilePath | None
-CHOICES = ("engine", *STAGES, *BACKEND_KINDS)
+CHOICES = ("engine", *PREPARATIONS, *STAGES, *BACKEND_KINDS)
 NAMED = {
     "thesis": {
         "engine": "policy",

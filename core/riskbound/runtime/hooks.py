@@ -13,6 +13,7 @@ from riskbound.files.disk import decode
 
 if TYPE_CHECKING:
     from riskbound.model.model import Model
+    from riskbound.model.prepared import Prepared
     from riskbound.policy.table import ValueTable
     from riskbound.problem import Problem
     from riskbound.result import Result, Solution
@@ -22,7 +23,8 @@ hookimpl = pluggy.HookimplMarker("riskbound")
 _hookspec = pluggy.HookspecMarker("riskbound")
 
 STAGES = ("conditional", "temporal", "probabilistic", "compilation")
-HOOK_KINDS = ("engine", *STAGES, "format", "observer")
+PREPARATIONS = ("activities", "distributions")
+HOOK_KINDS = ("engine", *PREPARATIONS, *STAGES, "format", "observer")
 BACKEND_KINDS = ("bdd", "sat", "inference")
 
 
@@ -61,11 +63,18 @@ class StageRequest:
 class EngineRequest:
     """`problem` is the model as the stages take it, with `observe` applied. `best` counts the solutions wanted."""
 
-    model: Model
+    model: Any  # a Model; for an engine with the feature "episodic" or "planning", a model of that kind
     problem: Problem
     context: Context
     observe: str = "ordered"
     best: int = 1
+
+
+@dataclass(frozen=True)
+class PrepareRequest:
+    model: Model
+    context: Context
+    observe: str = "ordered"
 
 
 @dataclass(frozen=True)
@@ -97,6 +106,10 @@ class Specifications:
     """Each hook but the last is called on the one chosen plugin."""
 
     @_hookspec(firstresult=True)
+    def riskbound_prepare(self, request: PrepareRequest) -> Prepared | None:
+        """Return a model without the feature that names the plugin's kind. Additions go last in each list."""
+
+    @_hookspec(firstresult=True)
     def riskbound_conditional(self, request: StageRequest) -> Problem | None:
         """Return the problem with every slot always active. The inactive value follows the domain."""
 
@@ -125,7 +138,7 @@ class Specifications:
         """Whether the content looks like this format. Never raises."""
 
     @_hookspec(firstresult=True)
-    def riskbound_read(self, request: ReadRequest) -> Model | None:
+    def riskbound_read(self, request: ReadRequest) -> Any:
         """Return the file's model, or raise InputError. The caller adds the file's name."""
 
     @_hookspec

@@ -1,0 +1,1 @@
+"""Plugins that rewrite a model before any engine sees it."""

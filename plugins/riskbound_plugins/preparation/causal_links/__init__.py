@@ -1,0 +1,15 @@
+"""Appendix A.2 of Stephens's thesis: labelled causal links for the needs of activities."""
+
+from riskbound.plugin import PluginInfo, Prepared, PrepareRequest, Setting, hookimpl
+
+INFO = PluginInfo(
+    summary="labelled causal links, with threats resolved by ordering decisions",
+    settings={"separation": Setting(0.001, "the least time between two events whose order matters")},
+)
+
+
+@hookimpl
+def riskbound_prepare(request: PrepareRequest) -> Prepared:
+    from riskbound_plugins.preparation.causal_links.supports import Supports
+
+    return Supports(request.model, request.context.setting("activities", "causal-links", "separation")).prepared()

@@ -1,0 +1,12 @@
+"""Replaces each probabilistic duration by controllable bounds, and counts leaving them as failure."""
+
+from riskbound.plugin import PluginInfo, Prepared, PrepareRequest, hookimpl
+
+INFO = PluginInfo(summary="narrows durations' bounds where that costs least, until they are controllable")
+
+
+@hookimpl
+def riskbound_prepare(request: PrepareRequest) -> Prepared:
+    from riskbound_plugins.preparation.risk_allocation.allocation import best_allocation
+
+    return Prepared(best_allocation(request))
