@@ -107,8 +107,8 @@ def test_seeing_an_unproven_variable_earns_a_warning():
     variables = [coin("g", at="a"), coin("h", at="b"), choice("r", at="c"), choice("s", at="d")]
     result = rb.solve(rb.Model(variables, temporal=[Temporal("a", "c", 1), Temporal("b", "d", 1)]))
     assert result.order == ("g", "r", "h", "s")
-    assert len(result.warnings) == 1
-    assert "s sees g" in result.warnings[0]
+    (warning,) = (warning for warning in result.warnings if "not proven to happen" in warning)
+    assert "s sees g" in warning
 
 
 def test_an_unwarned_order_never_shows_the_future():
@@ -122,7 +122,11 @@ def test_an_unwarned_order_never_shows_the_future():
             document["variables"][name]["at"] = event
         result = rb.solve(rb.Model.from_dict(document))
         links = case.links
-        for seen, decision in () if result.warnings else itertools.combinations(result.order, 2):
+        for seen, decision in (
+            ()
+            if any("not proven to happen" in warning for warning in result.warnings)
+            else itertools.combinations(result.order, 2)
+        ):
             if case.variables[seen].rows and not case.variables[decision].rows:
                 always = next(iter(case.variables.values())).active
                 case.links = [*links, (events[seen], events[decision], None, 0, always)]

@@ -4,7 +4,7 @@ import argparse
 
 from riskbound.analysis.conflicts import temporal_conflicts
 from riskbound.cli.terminal import Monitor, print_json, say
-from riskbound.reading import read_file
+from riskbound.reading import read_decision_model
 from riskbound.runtime.context import Context
 
 
@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    conflicts = temporal_conflicts(read_file(options.file, Context(observers=[Monitor()])))
+    conflicts = temporal_conflicts(read_decision_model(options.file, Context(observers=[Monitor()])))
     if options.json:
         print_json({"conflicts": conflicts})
         return 0

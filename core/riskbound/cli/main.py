@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from riskbound import __version__
-from riskbound.cli import conflicts, explain, information, plugins, query, solve
+from riskbound.cli import conflicts, explain, information, plugins, query, simulate, solve
+from riskbound.cli import run as run_command
 from riskbound.cli.terminal import printable
 from riskbound.errors import RiskboundError
 
@@ -18,6 +19,8 @@ BAD_INPUT, INTERNAL_ERROR = 2, 70
 COMMANDS = {
     "solve": solve,
     "query": query,
+    "run": run_command,
+    "simulate": simulate,
     "explain": explain,
     "information": information,
     "conflicts": conflicts,

@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any
 
 from riskbound.cli.terminal import Monitor, print_json, say
-from riskbound.coordinator import run_limited
+from riskbound.coordinator import run_limited, solve_in
 from riskbound.errors import ConfigError, HistoryError
 from riskbound.model.model import Model
 from riskbound.policy.policy import Policy
 from riskbound.policy.storage import is_policy_file
-from riskbound.reading import read_file
+from riskbound.reading import read_decision_model
 from riskbound.result import Result
 from riskbound.runtime.config import NAMED, check_config, discover_config, read_config
 from riskbound.runtime.context import Context
@@ -70,7 +70,19 @@ def model_and_policy(path: str, context: Context) -> tuple[Model, Policy | None]
     except OSError:
         saved = False  # reading reports the cause
     policy = Policy.load(path) if saved else None
-    return policy.model if policy else read_file(path, context), policy
+    return policy.model if policy else read_decision_model(path, context), policy
+
+
+def policy_of(path: str, context: Context) -> Policy:
+    model, saved = model_and_policy(path, context)
+    return saved or solved_policy(model, context)
+
+
+def solved_policy(model: Model, context: Context) -> Policy:
+    policy = solve_in(model, context).policy
+    if policy is None:
+        raise HistoryError("there is no policy: no solution costs less than cost_below")
+    return policy
 
 
 def analyse(

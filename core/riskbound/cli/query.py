@@ -3,9 +3,15 @@
 import argparse
 from typing import Any
 
-from riskbound.cli.options import add_given_option, add_solver_options, analyse, history_of, model_and_policy
+from riskbound.cli.options import (
+    add_given_option,
+    add_solver_options,
+    analyse,
+    history_of,
+    model_and_policy,
+    solved_policy,
+)
 from riskbound.cli.terminal import columns, number, probability
-from riskbound.coordinator import solve_in
 from riskbound.errors import HistoryError
 from riskbound.policy.policy import Policy
 from riskbound.policy.state import State
@@ -29,10 +35,7 @@ def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
     model, saved = model_and_policy(options.file, context)
 
     def policy() -> Policy:
-        found = saved or solve_in(model, context).policy
-        if found is None:
-            raise HistoryError("there is no policy: no solution costs less than cost_below")
-        return found
+        return saved or solved_policy(model, context)
 
     if options.target is None:
         return _facts(policy().after(history_of(options)), bool(model.temporal))

@@ -26,7 +26,7 @@ def say(*lines: str) -> None:
 
 
 def print_json(answer: Any) -> None:
-    print(json.dumps(plain(answer), allow_nan=False))
+    print(json.dumps(plain(answer), allow_nan=False), flush=True)
 
 
 def probability(value: float) -> str:

@@ -1,0 +1,63 @@
+"""Execute a policy over JSON lines: one line of news in, one step out."""
+
+import argparse
+import sys
+from fractions import Fraction
+from typing import Any
+
+from riskbound.cli.options import EXIT_CODES, add_solver_options, config_of, policy_of
+from riskbound.cli.terminal import Monitor, print_json
+from riskbound.coordinator import run_limited
+from riskbound.errors import InputError, RiskboundError
+from riskbound.files.disk import decode
+from riskbound.files.documents import parse_document
+from riskbound.model import fields
+from riskbound.result import Result
+from riskbound.runtime.context import Context
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a problem file or a saved policy")
+    parser.add_argument("--tolerance", type=float, default=0, help="how late a step may be and still count as on time")
+    add_solver_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    """A bad line gets an `error` line and changes nothing. Exits 1 if the execution fails, 2 if input ends first."""
+    from riskbound.execution.executive import Executive
+
+    with Monitor() as monitor:
+        context = Context(config_of(options) | {"engine": "policy"}, [monitor])
+        policy = run_limited(
+            lambda: policy_of(options.file, context), context, options.time_limit, options.memory_limit
+        )
+    if isinstance(policy, Result):
+        print_json(policy.to_dict())
+        return EXIT_CODES["limit"]
+    now = Fraction(0)
+    executive = Executive(policy, lambda: now, tolerance=options.tolerance)
+    for number, line in enumerate(sys.stdin.buffer, 1):
+        if not line.strip():
+            continue
+        try:
+            news = fields.record(
+                parse_document(decode(line), ".json"), ("time", "observed", "finished", "facts"), ("time",)
+            )
+            now = fields.exact(news["time"], "time")
+            step = executive.step(*_reports(news))
+        except RiskboundError as error:
+            print_json({"error": f"line {number}: {error}"})
+            continue
+        print_json(vars(step))
+        if step.status != "running":
+            return int(step.status == "failed")
+    raise InputError("the input ended while the plan was still running")
+
+
+def _reports(news: Any) -> tuple[dict[str, Any], list[str], dict[str, bool]]:
+    observed, facts = (fields.mapping(news.get(key, {}), key) for key in ("observed", "facts"))
+    return (
+        {name: None if value is None else fields.value(value, "observed", name) for name, value in observed.items()},
+        [fields.name(name, "finished") for name in fields.sequence(news.get("finished", ()), "finished")],
+        {fact: fields.flag(truth, "facts", fact) for fact, truth in facts.items()},
+    )

@@ -1,0 +1,48 @@
+"""Run the executive many times, and compare what it achieves with the promise."""
+
+import argparse
+from typing import Any
+
+from riskbound.cli.options import add_solver_options, analyse, policy_of
+from riskbound.cli.terminal import columns, probability
+from riskbound.errors import ConfigError
+from riskbound.runtime.context import Context
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a problem file or a saved policy")
+    parser.add_argument("--runs", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--durations", choices=("random", "extreme"), default="random", help="how contingent durations are drawn"
+    )
+    add_solver_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.runs < 1:
+        raise ConfigError("--runs must be at least 1")
+    return analyse(options, _answer, _describe)
+
+
+def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
+    from riskbound.execution.simulation import count_successes, summarise
+
+    policy = policy_of(options.file, context)
+    successes = count_successes(
+        policy,
+        range(options.runs),
+        options.seed,
+        options.durations,
+        lambda done: context.progress("runs", done, options.runs),
+    )
+    return vars(summarise(policy, options.runs, successes))
+
+
+def _describe(answer: dict[str, Any]) -> list[str]:
+    low, high = answer["interval"]
+    rows = [
+        ("achieved", f"{probability(answer['rate'])}  (95% interval {low:.4f} to {high:.4f})"),
+        ("promised", probability(answer["promised"])),
+    ]
+    return [f"{answer['successes']} of {answer['runs']} runs succeeded.", *columns(rows)]

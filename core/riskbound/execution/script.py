@@ -1,0 +1,113 @@
+"""What every execution of one policy shares: its links in fine ticks, and what each event depends on."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from riskbound.language.binder import Binder
+from riskbound.logic import nodes as n
+from riskbound.logic.truth import Assignment, decide, holds
+from riskbound.policy.policy import Policy
+from riskbound.problem import Link
+from riskbound.timing.moments import moments_of
+from riskbound.timing.schedules import Time
+
+if TYPE_CHECKING:
+    from riskbound.timing.controllability import Controllability
+
+_LEAST_TICKS_PER_UNIT = 1_000_000
+
+
+class Script:
+    def __init__(self, policy: Policy) -> None:
+        course, model = policy._course, policy.model
+        self.policy, self.course, self.moments = policy, course, moments_of(policy)
+        finer = math.ceil(_LEAST_TICKS_PER_UNIT * course.problem.tick)
+        self.scale = int(finer / course.problem.tick)
+        self.links = [
+            replace(link, low=link.low and link.low * finer, high=link.high and link.high * finer)
+            for link in course.problem.links
+        ]
+        self.arcs = [link.arcs() for link in self.links]
+        self.reads = [frozenset(n.variables_of(link.guard)) for link in self.links]
+        self.temporal = model.temporal  # link i is temporal[i], and any after those are a preparation's
+        self.positions = {name: position for position, name in enumerate(course.names)}
+        self.events = {variable.name: variable.at for variable in model.variables if variable.name in self.positions}
+        self.guarded_by: dict[n.Formula, list[int]] = {}
+        for number, link in enumerate(self.links):
+            self.guarded_by.setdefault(link.guard, []).append(number)
+        self.activities: dict[str, list[int]] = {}
+        for number, entry in enumerate(model.temporal):
+            if entry.activity:
+                self.activities.setdefault(entry.start, []).append(number)
+        binder = Binder(course.domains)
+        self.causal_links = [(link, binder.guard(link.when)) for link in policy._prepared.causal_links]
+        read = n.variables_of(*self.guarded_by, *(guard for _, guard in self.causal_links))
+        self.hidden = [name for name in read if name not in self.positions]
+        self.parents = {slot.name: frozenset(slot.parents) for slot in course.problem.slots}
+        swayed: set[str] = set()
+        for slot in course.problem.slots:
+            if slot.kind == "decision" or not swayed.isdisjoint(self.parents[slot.name]):
+                swayed.add(slot.name)
+        self.influenced = {moment for name, moment in self.moments.items() if name in swayed}  # by earlier decisions
+        self.timed_by, self.settles = self._dependencies()
+        self.controllability = lru_cache(maxsize=64)(self._controllability)
+
+    def _dependencies(self) -> tuple[dict[str, int], dict[str, int]]:
+        """For each event, the last position in the order on which its time depends, and the last that it settles."""
+        timed_by: dict[str, int] = {}
+        for arcs, reads in zip(self.arcs, self.reads, strict=True):
+            last = max((self.positions.get(name, -1) for name in reads), default=-1)
+            timed_by.update({later: max(last, timed_by.get(later, -1)) for later, _, weight in arcs if weight <= 0})
+        settles = dict(timed_by)
+        for name, event in self.events.items():
+            if event is not None:
+                settles[event] = max(settles.get(event, -1), self.positions[name])
+                if name not in self.moments:
+                    timed_by[event] = max(timed_by.get(event, -1), self.positions[name])
+        return timed_by, settles
+
+    def active(self, assignment: Assignment) -> list[int]:
+        return [number for guard, numbers in self.guarded_by.items() if holds(guard, assignment) for number in numbers]
+
+    def certain(self, known: Mapping[str, int]) -> list[int]:
+        """The links that hold whatever the unknown variables turn out to be."""
+        masks = {
+            name: 1 << known[name] if name in known else (1 << size) - 1
+            for name, size in self.course.problem.sizes.items()
+        }
+        return [number for guard, numbers in self.guarded_by.items() if decide(guard, masks) for number in numbers]
+
+    def hard_arcs(self, numbers: Iterable[int]) -> list[tuple[str, str, int]]:
+        """What must not be broken. A duration outside its allotted bounds breaks nothing by itself."""
+        return [
+            arc
+            for number in numbers
+            for arc in (
+                [(self.links[number].end, self.links[number].start, 0)]
+                if number < len(self.temporal) and self.temporal[number].distribution
+                else self.arcs[number]
+            )
+        ]
+
+    def _controllability(self, numbers: tuple[int, ...], extra: tuple[Link, ...]) -> "Controllability":
+        from riskbound.timing.controllability import Controllability
+
+        return Controllability([*map(self.links.__getitem__, numbers), *extra])
+
+    def ticks(self, time: float | Fraction) -> int:
+        return time * self.scale if isinstance(time, int) else round(Fraction(time) * self.scale)
+
+    def time(self, ticks: int) -> Time:
+        return Fraction(ticks, self.scale) if ticks % self.scale else ticks // self.scale
+
+
+def script_of(policy: Policy) -> Script:
+    cache = vars(policy)
+    if "_script" not in cache:
+        cache["_script"] = Script(policy)
+    script: Script = cache["_script"]
+    return script

@@ -1,0 +1,149 @@
+"""Seeded runs of the executive in a world that tells it only what has happened."""
+
+import math
+import random
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from riskbound.errors import ConfigError
+from riskbound.execution.executive import Executive
+from riskbound.execution.facts import activities_work
+from riskbound.execution.script import script_of
+from riskbound.language.domains import Value
+from riskbound.logic.truth import holds
+from riskbound.model.model import lowered
+from riskbound.policy.policy import Policy
+from riskbound.timing.moments import OUTSET
+
+Durations = Literal["random", "extreme"]
+_Z = 1.959963984540054
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`interval` is Wilson's 95% interval for the rate."""
+
+    runs: int
+    successes: int
+    rate: float
+    interval: tuple[float, float]
+    promised: float
+
+
+def simulate(policy: Policy, runs: int = 1000, *, seed: int = 0, durations: Durations = "random") -> Simulation:
+    """A contingent duration is uniform within its bounds or, if "extreme", at one of them."""
+    if runs < 1 or durations not in ("random", "extreme"):
+        raise ConfigError('a simulation needs at least one run, and durations that are "random" or "extreme"')
+    return summarise(policy, runs, count_successes(policy, range(runs), seed, durations))
+
+
+def count_successes(
+    policy: Policy, numbers: Iterable[int], seed: int, durations: Durations, tick: Callable[[int], None] | None = None
+) -> int:
+    """Each run has its own generator, so the count does not depend on how the runs are shared out."""
+    successes = 0
+    for number in numbers:
+        if tick:
+            tick(number)
+        successes += Run(policy, random.Random(f"{seed} {number}"), durations).succeeds()
+    return successes
+
+
+def summarise(policy: Policy, runs: int, successes: int) -> Simulation:
+    centre = (successes + _Z**2 / 2) / (runs + _Z**2)
+    half = _Z * math.sqrt(successes * (runs - successes) / runs + _Z**2 / 4) / (runs + _Z**2)
+    interval = centre - half if successes else 0.0, centre + half if successes < runs else 1.0
+    return Simulation(runs, successes, successes / runs, interval, policy.success_probability)
+
+
+class Run:
+    """One world. It judges the run from the user's model alone, not from what the executive says."""
+
+    def __init__(self, policy: Policy, rng: random.Random, durations: Durations = "random") -> None:
+        self.script, self.rng, self.durations, self.model = script_of(policy), rng, durations, policy.model
+        self.slots = [slot for slot in policy._course.problem.slots if slot.name in policy._course.own]
+        self.domains, self.links = lowered(self.model).domains, self.script.links[: len(self.model.temporal)]
+        self.now, self.values, self.decided = 0, dict[str, int](), dict[str, int]()
+        self.times: dict[str, int] = {}
+        self.unreported: list[str] = []
+        self.unstarted = [number for number, link in enumerate(self.links) if link.contingent]
+        self.endings: dict[str, int] = {}
+        self.executive = Executive(policy, lambda: self.script.time(self.now))
+
+    def succeeds(self) -> bool:
+        awaited: tuple[str, ...] = ()
+        while True:
+            self.draw_values()
+            ended = [event for event, time in self.endings.items() if time <= self.now and event not in self.times]
+            self.times |= dict.fromkeys(ended, self.now)
+            step = self.executive.step(self.reports(awaited), ended)
+            self.times |= dict.fromkeys(step.dispatch, self.now)
+            self.decided |= {name: self.domains[name].index_of_word(name, value) for name, value in step.choose.items()}
+            self.draw_values()
+            if step.status != "running":
+                return step.status == "finished" and self.verdict()
+            self.draw_durations()
+            awaited = step.awaiting
+            if not any(self.is_seen(name, awaited) for name in self.unreported):
+                coming = [time for event, time in self.endings.items() if event not in self.times]
+                coming += [] if step.wake_at is None else [self.script.ticks(step.wake_at)]
+                if not coming:
+                    return False
+                self.now = max(self.now, min(coming))
+
+    def draw_values(self) -> None:
+        """Every value whose parents have one. Drawing it tells the executive nothing."""
+        for slot in self.slots:
+            if slot.name in self.values or not self.values.keys() >= self.script.parents[slot.name]:
+                continue
+            weights = slot.weights(self.values)
+            if slot.kind == "chance":
+                self.values[slot.name] = self.rng.choices(range(len(weights)), weights)[0]
+                if slot.observed and (self.values[slot.name] < slot.size or self.is_veiled(slot.name)):
+                    self.unreported.append(slot.name)
+            elif slot.name in self.decided or not weights[0]:
+                self.values[slot.name] = self.decided[slot.name] if weights[0] else slot.size
+
+    def is_veiled(self, name: str) -> bool:
+        return self.script.course.steps[self.script.positions[name]].veiled
+
+    def is_seen(self, name: str, awaited: tuple[str, ...]) -> bool:
+        moment = self.script.moments[name]
+        return moment == OUTSET or moment in self.times or name in awaited
+
+    def reports(self, awaited: tuple[str, ...]) -> dict[str, Value | None]:
+        seen = [name for name in self.unreported if self.is_seen(name, awaited)]
+        self.unreported = [name for name in self.unreported if name not in seen]
+        passed = self.executive._history.position  # it skips a variable that it can tell is inactive
+        return {
+            name: (*self.domains[name].values, None)[self.values[name]]
+            for name in seen
+            if self.script.positions[name] >= passed
+        }
+
+    def draw_durations(self) -> None:
+        expected = self.executive._agenda.assignment | self.values  # for a decision that is not announced yet
+        for number in list(self.unstarted):
+            link, entry = self.links[number], self.model.temporal[number]
+            if link.start in self.times and holds(link.guard, expected):
+                self.unstarted.remove(number)
+                low, high = link.low or 0, link.high or 0
+                if entry.distribution:
+                    duration = self.script.ticks(entry.distribution.quantile(self.rng.random(), *entry.support))
+                else:
+                    duration = (
+                        self.rng.choice([low, high]) if self.durations == "extreme" else self.rng.randint(low, high)
+                    )
+                self.endings[link.end] = self.times[link.start] + duration
+
+    def verdict(self) -> bool:
+        if len(self.values) < len(self.slots):
+            return False
+        active = [number for number, link in enumerate(self.links) if holds(link.guard, self.values)]
+        times = self.times
+        timely = all(
+            a in times and b in times and times[b] - times[a] <= w for a, b, w in self.script.hard_arcs(active)
+        )
+        lawful = all(holds(rule.formula, self.values) for rule in lowered(self.model).problem.rules)
+        return timely and lawful and activities_work(self.model, self.values, active, times)

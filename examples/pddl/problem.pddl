@@ -1,0 +1,5 @@
+(define (problem monday)
+  (:domain commute)
+  (:objects bike - bicycle hatchback - car)
+  (:init (at-home))
+  (:goal (at-work)))
