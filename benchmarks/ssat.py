@@ -59,7 +59,7 @@ def report(results: Results, total: int, options: argparse.Namespace) -> None:
     cuts = [f"within {cut:g} s" for cut in (0.5, options.short_limit, options.limit)]
     print_table([f"solved of {total}", *cuts, "time / default's", "values that differ"], map(row, results))
     for name, solved in results.items():
-        if missed := sorted(set(solved) - set(default)):
+        if default and (missed := sorted(set(solved) - set(default))):
             print(f"\nSolved by {name} and not by the default: {', '.join(missed)}")
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from riskbound.errors import ConfigError, HistoryError, InputError, RiskboundError, UnsupportedError
 from riskbound.language.expressions import Expression, alldifferent
-from riskbound.model.elements import Clauses, Cost, CostTable, Table, Temporal
+from riskbound.model.elements import Clauses, Cost, CostTable, Requirement, Table, Temporal
 from riskbound.model.model import Model
 from riskbound.model.variables import Variable, chance, decision
 from riskbound.policy.policy import Policy
@@ -20,8 +20,13 @@ if TYPE_CHECKING:
     from riskbound.analysis.failures import Failure, likeliest_failures
     from riskbound.analysis.information import Gain, value_of_information
     from riskbound.coordinator import solutions, solve
+    from riskbound.episodic.model import Episode, EpisodicModel
+    from riskbound.execution.executive import Executive, Step
+    from riskbound.execution.simulation import Simulation, simulate
     from riskbound.inference.networks import from_pgmpy, to_pgmpy
     from riskbound.inference.posterior import Posterior, posterior
+    from riskbound.planning.controller import Controller
+    from riskbound.planning.model import PlanningModel
     from riskbound.reading import load
     from riskbound.runtime.hooks import Event
 
@@ -29,21 +34,29 @@ __version__ = "0.1.0"
 __all__ = [
     "Clauses",
     "ConfigError",
+    "Controller",
     "Cost",
     "CostTable",
+    "Episode",
+    "EpisodicModel",
     "Event",
+    "Executive",
     "Expression",
     "Failure",
     "Gain",
     "HistoryError",
     "InputError",
     "Model",
+    "PlanningModel",
     "Policy",
     "Posterior",
+    "Requirement",
     "Result",
     "RiskboundError",
+    "Simulation",
     "Solution",
     "State",
+    "Step",
     "Table",
     "Temporal",
     "UnsupportedError",
@@ -56,6 +69,7 @@ __all__ = [
     "likeliest_failures",
     "load",
     "posterior",
+    "simulate",
     "solutions",
     "solve",
     "temporal_conflicts",
@@ -71,6 +85,11 @@ _ON_USE = {
     **dict.fromkeys(("solutions", "solve"), "coordinator"),
     **dict.fromkeys(("from_pgmpy", "to_pgmpy"), "inference.networks"),
     **dict.fromkeys(("Posterior", "posterior"), "inference.posterior"),
+    **dict.fromkeys(("Executive", "Step"), "execution.executive"),
+    **dict.fromkeys(("Simulation", "simulate"), "execution.simulation"),
+    **dict.fromkeys(("Episode", "EpisodicModel"), "episodic.model"),
+    "Controller": "planning.controller",
+    "PlanningModel": "planning.model",
     "load": "reading",
     "Event": "runtime.hooks",
 }

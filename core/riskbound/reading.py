@@ -2,33 +2,44 @@
 
 import os
 import warnings
+from typing import Any
 
 from riskbound.errors import InputError, listing
 from riskbound.files.disk import FilePath, read_bytes
 from riskbound.model.model import Model
 from riskbound.policy.storage import is_policy_file
+from riskbound.runtime.config import ConfigSource
 from riskbound.runtime.context import Context
 from riskbound.runtime.hooks import ReadRequest
 from riskbound.runtime.registry import Entry
 
 
-def load(path: FilePath) -> Model:
-    """Read a problem file in any installed format."""
-    context = Context()
+def load(path: FilePath, *, config: ConfigSource = None) -> Any:
+    """The Model, EpisodicModel or PlanningModel in a file of any installed format."""
+    context = Context(config)
     model = read_file(path, context)
     for message in context._warnings:
         warnings.warn(message, stacklevel=2)
     return model
 
 
-def read_file(path: FilePath, context: Context, needs: tuple[str, ...] = ()) -> Model:
+def read_file(path: FilePath, context: Context, needs: tuple[str, ...] = ()) -> Any:
     """`needs` limits the formats to those with these features."""
     request = ReadRequest(os.fspath(path), read_bytes(path), context)
     try:
-        model: Model = context._registry.call(_format_of(request, needs), "riskbound_read", request)
+        model = context._registry.call(_format_of(request, needs), "riskbound_read", request)
     except InputError as error:
         error.file = error.file or request.path
         raise
+    return model
+
+
+def read_decision_model(path: FilePath, context: Context) -> Model:
+    model = read_file(path, context)
+    if not isinstance(model, Model):
+        raise InputError(
+            "this command takes a decision model; `solve` and `report` take the others", file=os.fspath(path)
+        )
     return model
 
 

@@ -1,14 +1,19 @@
 """What a solve returns."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from riskbound.frozen import FrozenMap
 from riskbound.language.domains import Value
 from riskbound.policy.policy import Policy
-from riskbound.schedules import Time
+from riskbound.timing.schedules import Time
+
+if TYPE_CHECKING:
+    from riskbound.planning.controller import Controller
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Result:
 
     `status` is "solved", "infeasible" (success is impossible or misses the risk bound), or "limit", where
     `limit` says whether time or memory ran out and `bounds` encloses the greatest success probability.
+    With temporal constraints, `promise` says what the probability is to an executive that cannot see the future:
+    "achievable", a "lower bound", an "upper bound", or "unproven" either way.
     `cost_lower_bound` is set where the cost is not proven least. `details` holds what only one engine reports.
     """
 
@@ -37,8 +44,15 @@ class Result:
     assignment: Mapping[str, Value] | None = None
     schedule: Mapping[str, Time] | None = None
     solutions: tuple[Solution, ...] | None = None
+    trajectory: tuple[Mapping[str, Any], ...] | None = None
+    windows: Mapping[str, tuple[Time, Time | None]] | None = None
+    clashing: Mapping[str, str] | None = None
+    memory: int | None = None
+    controller: Controller | None = None
     risk_bound: float | None = None
     order: tuple[str, ...] | None = None
+    promise: str | None = None
+    dynamically_controllable: bool | None = None
     limit: str | None = None
     bounds: tuple[float, float] | None = None
     policy: Policy | None = field(default=None, repr=False)
@@ -60,11 +74,14 @@ class Result:
         """What `riskbound solve --json` prints."""
         names = [entry.name for entry in fields(self) if entry.name not in ("policy", "details")]
         entries = {name: getattr(self, name) for name in (*names, "shortfall")} | dict(self.details)
+        entries["controller"] = self.controller and self.controller.to_dict()["controller"]
         return {name: plain(item) for name, item in entries.items() if item is not None}
 
 
 def plain(item: Any) -> Any:
     """The item in JSON's types."""
+    if isinstance(item, str | int | float):
+        return item
     if isinstance(item, Solution):
         return plain(vars(item))
     if isinstance(item, Mapping):

@@ -8,11 +8,11 @@ from riskbound_backends.availability import needs_module
 
 
 class PySat:
-    def __init__(self, name: str, summary: str, priority: int = 0, *, incremental: bool = True) -> None:
+    def __init__(self, name: str, summary: str, priority: int = 0, features: Sequence[str] = ("assumptions",)) -> None:
         self._name = name
         self.INFO = PluginInfo(
             summary=summary,
-            features=frozenset({"assumptions"} if incremental else ()),
+            features=frozenset(features),
             priority=priority,
             unavailable=needs_module("pysat.solvers", "install python-sat"),
         )
@@ -53,7 +53,7 @@ class _Rc2:
         return None if model is None else set(model)
 
 
-cadical195 = PySat("cadical195", "CaDiCaL 1.9.5", 20)
+cadical195 = PySat("cadical195", "CaDiCaL 1.9.5", 20, ("assumptions", "propagators"))
 cadical300 = PySat("cadical300", "CaDiCaL 3.0.0")
 cadical153 = PySat("cadical153", "CaDiCaL 1.5.3")
 glucose3 = PySat("glucose3", "Glucose 3")
@@ -62,4 +62,4 @@ glucose42 = PySat("glucose42", "Glucose 4.2.1")
 maplechrono = PySat("maplechrono", "MapleLCMDistChronoBT")
 maplesat = PySat("maplesat", "MapleCOMSPS_LRB")
 minisat22 = PySat("minisat22", "MiniSat 2.2")
-kissat404 = PySat("kissat404", "Kissat 4.0.4, which ignores assumptions", -10, incremental=False)
+kissat404 = PySat("kissat404", "Kissat 4.0.4, which ignores assumptions", -10, features=())

@@ -99,10 +99,10 @@ class _Builder:
 
 def _undominated(success: Floats, cost: Floats, gross: Floats, grain: float) -> Nodes:
     """The points to keep, most successful first, each clearly cheaper than all before it."""
-    order: Nodes = np.argsort(-success, kind="stable")
+    order = np.argsort(-success, kind="stable")
     cheapest_before = np.concatenate([[np.inf], np.minimum.accumulate(cost[order])[:-1]])
     order = order[cost[order] < cheapest_before - TIE * gross[order]]
     order = order[np.append(success[order[1:]] < success[order[:-1]] * (1 - 4e-16), True)]
     if grain:
         order = order[np.append(True, np.diff(np.floor(cost[order] / grain)) != 0)]
-    return order
+    return np.asarray(order)

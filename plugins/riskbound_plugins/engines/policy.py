@@ -14,7 +14,9 @@ from riskbound.tolerance import acceptable
 
 INFO = PluginInfo(
     summary="compiles a policy through the four stages",
-    features=frozenset({"chance", "dependent", "hidden", "adaptive", "blind", "conditional", "temporal", "costs"}),
+    features=frozenset(
+        {"chance", "dependent", "hidden", "adaptive", "blind", "conditional", "contingent", "temporal", "costs"}
+    ),
     priority=50,
     settings={
         "epsilon": Setting(

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from riskbound.logic import nodes as n
 from riskbound.logic.truth import Assignment, holds
 from riskbound.plugin import Context, Link, Problem
-from riskbound.schedules import earliest_times
+from riskbound.timing.schedules import execution_of
 
 T = TypeVar("T")
 Blame = frozenset[str]
@@ -102,5 +102,5 @@ class Checks:
         active: dict[Link, Blame] = {
             i.payload: i.scope for i in self.links if i.known(partial) and holds(i.formula, partial)
         }
-        cycle = earliest_times(active)
+        cycle = execution_of(active)
         return None if isinstance(cycle, dict) else frozenset().union(*map(active.__getitem__, cycle))

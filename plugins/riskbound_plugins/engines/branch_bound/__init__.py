@@ -5,7 +5,7 @@ from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
 
 INFO = PluginInfo(
     summary="anytime branch and bound for decisions that see nothing",
-    features=frozenset({"chance", "dependent", "hidden", "blind", "conditional", "temporal"}),
+    features=frozenset({"chance", "dependent", "hidden", "blind", "conditional", "contingent", "temporal"}),
     priority=5,
 )
 

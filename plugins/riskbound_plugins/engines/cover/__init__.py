@@ -5,7 +5,7 @@ from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
 
 INFO = PluginInfo(
     summary="anytime covering of worlds, for decisions that see everything",
-    features=frozenset({"chance", "dependent", "adaptive", "conditional", "temporal"}),
+    features=frozenset({"chance", "dependent", "adaptive", "conditional", "contingent", "temporal"}),
     priority=5,
 )
 

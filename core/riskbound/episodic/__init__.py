@@ -1,0 +1,1 @@
+"""Episodic problems: state constraints over continuous time."""

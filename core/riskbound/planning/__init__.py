@@ -1,0 +1,1 @@
+"""Planning under partial observability, and the controllers that answer it."""
