@@ -13,11 +13,14 @@ from riskbound.frozen import FrozenMap
 from riskbound.language.domains import Value
 from riskbound.logic.nodes import Cnf, variables_of
 from riskbound.logic.truth import Assignment, decide, holds
+from riskbound.policy.graph import Graph
 from riskbound.policy.policy import Policy
 from riskbound.policy.worlds import Walker
 from riskbound.problem import Problem
 from riskbound.single import timing
 from riskbound.tolerance import weighted
+
+_MOST_STATES = 500_000
 
 
 @dataclass(frozen=True)
@@ -42,17 +45,20 @@ def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
     remembered = set(judged if course.hidden else ())
     positions = [0, *itertools.accumulate(slot.observed for slot in problem.slots)]
     ties = itertools.count()
-    queue: list[tuple[float, int, Any, tuple[int, ...]]] = [(-1.0, 0, course.table.root, ())]
+    ahead = _likeliest_ahead(walker) if isinstance(course.table, Graph) and not course.hidden else {}
+
+    def key_of(cursor: Any, assignment: Assignment) -> tuple[Any, ...]:
+        depth = len(assignment)
+        kept = (k for name, k in assignment.items() if name in remembered or walker.still_read(name, depth - 1))
+        return depth, cursor, *kept
+
+    queue: list[tuple[float, int, float, Any, tuple[int, ...]]] = [(-1.0, 0, 1.0, course.table.root, ())]
     visits: Counter[Any] = Counter()
     failures: list[Failure] = []
     while queue and len(failures) < count:
-        priority, _, cursor, indices = heapq.heappop(queue)
+        _, _, probability, cursor, indices = heapq.heappop(queue)
         depth, assignment = len(indices), dict(zip(problem.sizes, indices, strict=False))
-        key = (
-            depth,
-            cursor,
-            *(k for name, k in assignment.items() if name in remembered or walker.still_read(name, depth - 1)),
-        )
+        key = key_of(cursor, assignment)
         visits[key] += 1
         if visits[key] > count:  # likelier histories with the same future have filled the list
             continue
@@ -61,14 +67,41 @@ def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
                 values = {name: course.domains[name].values[k : k + 1] for name, k in assignment.items()}
                 history = {name: value[0] for name, value in values.items() if value and name in course.own}
                 failures.append(
-                    Failure(-priority, FrozenMap(history), FrozenMap(described(policy._prepared.model, causes)))
+                    Failure(probability, FrozenMap(history), FrozenMap(described(policy._prepared.model, causes)))
                 )
             continue
         for move in walker.moves(depth, cursor, assignment):
             if course.table.success(move.cursor, positions[depth + 1]) < 1:
-                entry = -weighted(-priority, move.probability), -next(ties), move.cursor, (*indices, move.taken)
-                heapq.heappush(queue, entry)
-    return failures
+                reach = weighted(probability, move.probability)
+                rest = ahead.get(key_of(move.cursor, assignment | {walker.slots[depth].name: move.taken}), 1)
+                heapq.heappush(queue, (-reach * rest, -next(ties), reach, move.cursor, (*indices, move.taken)))
+    return sorted(failures, key=lambda failure: -failure.probability)
+
+
+def _likeliest_ahead(walker: Walker) -> dict[Any, float]:
+    """The probability of the likeliest failure from each state, which steers the search. Empty if too many."""
+    table = walker.course.table
+    layer: dict[Any, Assignment] = {(0, table.root): {}}
+    moves: dict[Any, list[tuple[float, Any]]] = {}
+    ahead: dict[Any, float] = {}
+    for depth in range(len(walker.slots) + 1):
+        following: dict[Any, Assignment] = {}
+        for key, read in layer.items():
+            success = table.success(key[1], depth)
+            if success in (0, 1) or depth == len(walker.slots):
+                ahead[key] = 1 - success
+                continue
+            moves[key] = []
+            for taken, probability, cursor in walker.moves(depth, key[1], read):
+                pairs = (*read.items(), (walker.slots[depth].name, taken))
+                kept = {name: k for name, k in pairs if walker.still_read(name, depth)}
+                following[child := (depth + 1, cursor, *kept.values())] = kept
+                moves[key].append((probability, child))
+        if len(moves) + len(layer := following) > _MOST_STATES:
+            return {}
+    for key in reversed(moves):
+        ahead[key] = max(probability * ahead[child] for probability, child in moves[key])
+    return ahead
 
 
 def _completed(walker: Walker, cursor: Any, history: Assignment) -> Assignment:
