@@ -131,6 +131,12 @@ class EpisodicModel(Stored):
             "temporal": [*map(document.write_temporal, self.temporal)],
         }
 
+    def to_dot(self) -> str:
+        """Its episodes and temporal constraints as a Graphviz graph."""
+        from riskbound.pictures.dot import temporal_dot
+
+        return temporal_dot([*(each._span()._changed(activity=each.holds) for each in self.episodes), *self.temporal])
+
     def __repr__(self) -> str:
         return f"<EpisodicModel: {len(self.state_variables)} state variables, {len(self.episodes)} episodes>"
 

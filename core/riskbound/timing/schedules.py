@@ -9,6 +9,11 @@ from riskbound.problem import Link
 Time = int | Fraction
 
 
+def has_schedule(links: Iterable[Link]) -> bool:
+    """Whether the links, whatever their guards, have a schedule or, with contingent ones, are controllable."""
+    return isinstance(execution_of(links), dict)
+
+
 def execution_of(links: Iterable[Link]) -> dict[str, int] | list[Link]:
     """As earliest_times, but contingent links must be controllable, and then no times are fixed beforehand."""
     links = list(links)

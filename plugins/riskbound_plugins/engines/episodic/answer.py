@@ -5,13 +5,12 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from riskbound.timing.windows import SimpleWindows
-
 from riskbound import Result
 from riskbound.episodic.model import BoundEpisodes, EpisodicModel, bound
 from riskbound.frozen import FrozenMap
 from riskbound.plugin import Context
 from riskbound.timing.schedules import Time, earliest_times, in_units, simplest
+from riskbound.timing.windows import SimpleWindows
 from riskbound_plugins.engines.episodic.learning import Learner
 from riskbound_plugins.engines.episodic.stages import fullest_stages
 from riskbound_plugins.engines.episodic.states import Stage, States

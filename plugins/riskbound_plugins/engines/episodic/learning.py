@@ -7,11 +7,10 @@ it ends before one of them starts. The solver picks precedences, and the tempora
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from riskbound.timing.windows import SimpleWindows
-
 from riskbound.episodic.model import BoundEpisodes
 from riskbound.plugin import Context
 from riskbound.timing.incremental import IncrementalNetwork
+from riskbound.timing.windows import SimpleWindows
 from riskbound_plugins.engines.episodic.stages import fullest_stages
 from riskbound_plugins.engines.episodic.states import Component, States
 
