@@ -2,7 +2,6 @@
 
 import itertools
 import random
-from fractions import Fraction
 
 import pytest
 
@@ -10,6 +9,7 @@ import riskbound as rb
 from conftest import BASIC, EXAMPLES, agrees, close, require
 from riskbound.testing import exhaustive
 from riskbound.testing.cases import random_case
+from riskbound.testing.kit import check_random_history
 
 COMPILERS = [{"compilation": "bdd", "bdd": name} for name in ("cudd", "oxidd", "autoref")]
 COMPILERS += [{"compilation": name} for name in ("mdd", "search", "scenarios")]
@@ -23,32 +23,6 @@ COMBINATIONS = [
 
 def label(config):
     return "-".join(config.values())
-
-
-def check_random_history(case, policy, rng):
-    """Walks off the policy too, and through outcomes of probability 0."""
-
-    def value(world):
-        return close(float(exhaustive.curve(case, [(world, Fraction(1))])[0].success))
-
-    state, world = policy.start(), {}
-    for name, variable in case.variables.items():
-        branches = dict(exhaustive.branches(case, name, world))
-        taken = rng.choice(list(branches))
-        if taken is not None:
-            assert state.next == name
-            assert state.success_probability == value(world)
-            if variable.rows:
-                assert state.outcomes == close({option: float(p) for option, p in branches.items()})
-            else:
-                assert state.options == {option: value(world | {name: option}) for option in branches}
-                assert state.options[state.best] == value(world)
-                taken = rng.choice([taken, state.best])
-            state = state.after(taken)
-        world[name] = taken
-    assert state.next is None
-    assert state.success_probability == close(int(exhaustive.succeeds(case, world)))
-    assert (state.schedule() is not None) == exhaustive.has_schedule(case, world)
 
 
 @pytest.mark.parametrize("config", COMBINATIONS, ids=label)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from riskbound.analysis.explanations import conflicting_constraints
     from riskbound.analysis.failures import Failure, likeliest_failures
     from riskbound.analysis.information import Gain, value_of_information
+    from riskbound.analysis.verification import Verification, verify
     from riskbound.coordinator import solutions, solve
     from riskbound.episodic.model import Episode, EpisodicModel
     from riskbound.execution.executive import Executive, Step
@@ -61,6 +62,7 @@ __all__ = [
     "Temporal",
     "UnsupportedError",
     "Variable",
+    "Verification",
     "alldifferent",
     "chance",
     "conflicting_constraints",
@@ -75,6 +77,7 @@ __all__ = [
     "temporal_conflicts",
     "to_pgmpy",
     "value_of_information",
+    "verify",
 ]
 # A program that only runs a saved policy never pays for the plugin machinery.
 _ON_USE = {
@@ -90,6 +93,7 @@ _ON_USE = {
     **dict.fromkeys(("Episode", "EpisodicModel"), "episodic.model"),
     "Controller": "planning.controller",
     "PlanningModel": "planning.model",
+    **dict.fromkeys(("Verification", "verify"), "analysis.verification"),
     "load": "reading",
     "Event": "runtime.hooks",
 }

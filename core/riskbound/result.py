@@ -77,6 +77,11 @@ class Result:
         entries["controller"] = self.controller and self.controller.to_dict()["controller"]
         return {name: plain(item) for name, item in entries.items() if item is not None}
 
+    def _repr_html_(self) -> str:
+        from riskbound.pictures.page import fragment
+
+        return fragment(self)
+
 
 def plain(item: Any) -> Any:
     """The item in JSON's types."""

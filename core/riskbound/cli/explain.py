@@ -4,8 +4,9 @@ import argparse
 from typing import Any
 
 from riskbound.cli.options import add_solver_options, analyse, model_and_policy
-from riskbound.cli.terminal import columns, probability
+from riskbound.cli.terminal import columns
 from riskbound.runtime.context import Context
+from riskbound.summary import probability
 from riskbound.tolerance import acceptable
 
 
@@ -16,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    return analyse(options, _answer, _describe, engine=None)
+    return analyse(options, _answer, _describe, {})
 
 
 def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:

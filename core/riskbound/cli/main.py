@@ -10,7 +10,20 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from riskbound import __version__
-from riskbound.cli import conflicts, explain, information, plugins, query, simulate, solve
+from riskbound.cli import (
+    compare,
+    conflicts,
+    dot,
+    explain,
+    information,
+    plugins,
+    query,
+    report,
+    schema,
+    simulate,
+    solve,
+    verify,
+)
 from riskbound.cli import run as run_command
 from riskbound.cli.terminal import printable
 from riskbound.errors import RiskboundError
@@ -24,6 +37,11 @@ COMMANDS = {
     "explain": explain,
     "information": information,
     "conflicts": conflicts,
+    "verify": verify,
+    "report": report,
+    "dot": dot,
+    "compare": compare,
+    "schema": schema,
     "plugins": plugins,
 }
 

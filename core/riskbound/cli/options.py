@@ -2,17 +2,17 @@
 
 import argparse
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 from riskbound.cli.terminal import Monitor, print_json, say
 from riskbound.coordinator import run_limited, solve_in
-from riskbound.errors import ConfigError, HistoryError
+from riskbound.errors import ConfigError, HistoryError, InputError
 from riskbound.model.model import Model
 from riskbound.policy.policy import Policy
 from riskbound.policy.storage import is_policy_file
-from riskbound.reading import read_decision_model
+from riskbound.reading import read_decision_model, read_file
 from riskbound.result import Result
 from riskbound.runtime.config import NAMED, check_config, discover_config, read_config
 from riskbound.runtime.context import Context
@@ -28,11 +28,15 @@ def assignment(text: str) -> tuple[str, str]:
     return key, value
 
 
-def add_solver_options(parser: argparse.ArgumentParser) -> None:
+def add_config_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--set", action="append", default=[], type=assignment, metavar="KEY=NAME", help="choose a plugin or a setting"
     )
     parser.add_argument("--config", metavar="FILE", help="a TOML file of such choices, or the named config 'thesis'")
+
+
+def add_solver_options(parser: argparse.ArgumentParser) -> None:
+    add_config_options(parser)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop with status 'limit' after this long")
     parser.add_argument("--memory-limit", type=float, metavar="MIB", help="likewise above this much resident memory")
 
@@ -62,15 +66,28 @@ def history_of(options: argparse.Namespace) -> dict[str, str]:
     return history
 
 
-def model_and_policy(path: str, context: Context) -> tuple[Model, Policy | None]:
-    """The file's model, and the policy if the file is a saved one."""
+def check_output(path: str, source: str) -> None:
+    """Before the work, so that none is lost."""
+    if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
+        raise InputError("cannot write the file: its folder does not exist", file=path)
+    if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+        raise InputError("the output would overwrite the input", file=path)
+
+
+def read_any(path: str, context: Context, read: Callable[[str, Context], Any] = read_file) -> Any:
+    """The saved policy in the file, or else its model."""
     try:
         with open(path, "rb") as file:
             saved = file.seekable() and is_policy_file(file.read(64))
     except OSError:
         saved = False  # reading reports the cause
-    policy = Policy.load(path) if saved else None
-    return policy.model if policy else read_decision_model(path, context), policy
+    return Policy.load(path) if saved else read(path, context)
+
+
+def model_and_policy(path: str, context: Context) -> tuple[Model, Policy | None]:
+    """The file's decision model, and the policy if the file is a saved one."""
+    source = read_any(path, context, read_decision_model)
+    return (source.model, source) if isinstance(source, Policy) else (source, None)
 
 
 def policy_of(path: str, context: Context) -> Policy:
@@ -89,11 +106,13 @@ def analyse(
     options: argparse.Namespace,
     answer: Callable[[argparse.Namespace, Context], dict[str, Any]],
     describe: Callable[[dict[str, Any]], list[str]],
-    engine: str | None = "policy",
+    overrides: Mapping[str, Any] | None = None,
 ) -> int:
-    """Run a command's work within the limits and print what it finds. `engine` overrides the config's."""
+    """Run a command's work within the limits and print what it finds. By default the engine is `policy`."""
     with Monitor() as monitor:
-        context = Context(config_of(options) | ({"engine": engine} if engine else {}), [monitor])
+        context = Context(
+            config_of(options) | dict({"engine": "policy"} if overrides is None else overrides), [monitor]
+        )
         found = run_limited(partial(answer, options, context), context, options.time_limit, options.memory_limit)
     if isinstance(found, Result):
         print_json(found.to_dict()) if options.json else say(f"Stopped at the {found.limit} limit.")

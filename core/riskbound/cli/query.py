@@ -11,11 +11,12 @@ from riskbound.cli.options import (
     model_and_policy,
     solved_policy,
 )
-from riskbound.cli.terminal import columns, number, probability
+from riskbound.cli.terminal import columns
 from riskbound.errors import HistoryError
 from riskbound.policy.policy import Policy
 from riskbound.policy.state import State
 from riskbound.runtime.context import Context
+from riskbound.summary import number, probability
 
 _FIELDS = ("options", "best", "safe_options", "outcomes", "expected_cost", "risk_budget")
 

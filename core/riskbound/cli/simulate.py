@@ -4,9 +4,9 @@ import argparse
 from typing import Any
 
 from riskbound.cli.options import add_solver_options, analyse, policy_of
-from riskbound.cli.terminal import columns, probability
-from riskbound.errors import ConfigError
+from riskbound.cli.terminal import columns
 from riskbound.runtime.context import Context
+from riskbound.summary import probability
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,23 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    if options.runs < 1:
-        raise ConfigError("--runs must be at least 1")
     return analyse(options, _answer, _describe)
 
 
 def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
-    from riskbound.execution.simulation import count_successes, summarise
+    from riskbound.execution.simulation import simulate_in
 
-    policy = policy_of(options.file, context)
-    successes = count_successes(
-        policy,
-        range(options.runs),
-        options.seed,
-        options.durations,
-        lambda done: context.progress("runs", done, options.runs),
-    )
-    return vars(summarise(policy, options.runs, successes))
+    return vars(simulate_in(context, policy_of(options.file, context), options.runs, options.seed, options.durations))
 
 
 def _describe(answer: dict[str, Any]) -> list[str]:

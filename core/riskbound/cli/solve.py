@@ -3,18 +3,19 @@
 import argparse
 import os
 
-from riskbound.cli.options import EXIT_CODES, add_solver_options, config_of
-from riskbound.cli.summary import describe
-from riskbound.cli.terminal import Monitor, print_json, say
+from riskbound.cli.options import EXIT_CODES, add_solver_options, check_output, config_of
+from riskbound.cli.terminal import Monitor, columns, print_json, say
 from riskbound.coordinator import solve_in, solve_limited
+from riskbound.errors import ConfigError
+from riskbound.observation import MODES
 from riskbound.result import Result
 from riskbound.runtime.context import Context
-from riskbound.errors import InputError
-from riskbound.observation import MODES
+from riskbound.summary import cell, facts, headline
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a problem file")
+    parser.add_argument("data", metavar="DATA", nargs="*", help="data files for a MiniZinc model")
     parser.add_argument("-o", "--output", metavar="POLICY", help="save the policy or controller to this file")
     parser.add_argument("--observe", choices=MODES, default="ordered", help="what decisions see of chance")
     parser.add_argument("--best", type=int, default=1, metavar="K", help="list the K cheapest solutions")
@@ -23,7 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     if options.output:
-        _check_output(options.output, options.file)
+        check_output(options.output, options.file)
+    if options.data and not options.file.lower().endswith(".mzn"):
+        raise ConfigError("solve takes one problem file; only a MiniZinc model takes data files too")
+    data = {"minizinc.data": os.pathsep.join(options.data)} if options.data else {}
 
     def work() -> Result:
         found = solve_in(options.file, context, options.observe, options.best)
@@ -32,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
         return found
 
     with Monitor() as monitor:
-        context = Context(config_of(options), [monitor])
+        context = Context(config_of(options) | data, [monitor])
         result = solve_limited(work, context, options.time_limit, options.memory_limit)
     answer = result.policy or result.controller
     if options.output and answer:
@@ -46,9 +50,25 @@ def run(options: argparse.Namespace) -> int:
     return EXIT_CODES[result.status]
 
 
-def _check_output(path: str, problem: str) -> None:
-    """Before the work, so that none is lost."""
-    if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
-        raise InputError("cannot write the file: its folder does not exist", file=path)
-    if os.path.exists(path) and os.path.exists(problem) and os.path.samefile(path, problem):
-        raise InputError("the policy would overwrite the problem file", file=path)
+def describe(result: Result) -> list[str]:
+    tables = {name: fact for name, fact in result.details.items() if isinstance(fact, tuple)}
+    if result.solutions:
+        tables["solutions"] = tuple({"cost": each.cost, "decisions": each.assignment} for each in result.solutions)
+    if result.controller:
+        tables["controller"] = tuple(result.controller.to_dict()["controller"])
+    if result.windows and result.schedule:
+        spans = ((event, low, "any" if high is None else high) for event, (low, high) in result.windows.items())
+        tables["events"] = tuple(
+            {"event": e, "time": result.schedule[e], "earliest": a, "latest": b} for e, a, b in spans
+        )
+    tables["trajectory"] = result.trajectory or ()
+    tables["clashing"] = tuple({"place": place, "constraint": text} for place, text in (result.clashing or {}).items())
+    lines = [headline(result), *columns(facts(result))]
+    for name, entries in tables.items():
+        if entries:
+            header = [key.replace("_", " ") for key in entries[0]]
+            lines += [
+                f"{name.replace('_', ' ').capitalize()}:",
+                *columns([header, *([*map(cell, e.values())] for e in entries)]),
+            ]
+    return lines

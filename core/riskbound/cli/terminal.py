@@ -6,11 +6,11 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from typing import Any
 
 from riskbound.result import plain
 from riskbound.runtime.hooks import Event
+from riskbound.summary import probability
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 1.0
@@ -27,16 +27,6 @@ def say(*lines: str) -> None:
 
 def print_json(answer: Any) -> None:
     print(json.dumps(plain(answer), allow_nan=False), flush=True)
-
-
-def probability(value: float) -> str:
-    """Six digits, or as many as it takes not to round a risk away."""
-    short = f"{value:.6g}"
-    return repr(value) if short == "1" and value != 1 else short
-
-
-def number(value: float | Fraction) -> str:
-    return str(value) if isinstance(value, int) else f"{float(value):.10g}"
 
 
 def columns(rows: Iterable[Sequence[object]]) -> list[str]:

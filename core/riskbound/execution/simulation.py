@@ -2,8 +2,9 @@
 
 import math
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 from riskbound.errors import ConfigError
@@ -14,9 +15,12 @@ from riskbound.language.domains import Value
 from riskbound.logic.truth import holds
 from riskbound.model.model import lowered
 from riskbound.policy.policy import Policy
+from riskbound.runtime.config import ConfigSource
+from riskbound.runtime.context import Context
 from riskbound.timing.moments import OUTSET
 
 Durations = Literal["random", "extreme"]
+_BATCHES = 50
 _Z = 1.959963984540054
 
 
@@ -31,30 +35,37 @@ class Simulation:
     promised: float
 
 
-def simulate(policy: Policy, runs: int = 1000, *, seed: int = 0, durations: Durations = "random") -> Simulation:
+def simulate(
+    policy: Policy, runs: int = 1000, *, seed: int = 0, durations: Durations = "random", config: ConfigSource = None
+) -> Simulation:
     """A contingent duration is uniform within its bounds or, if "extreme", at one of them."""
+    return simulate_in(Context(config), policy, runs, seed, durations)
+
+
+def simulate_in(context: Context, policy: Policy, runs: int, seed: int, durations: Durations) -> Simulation:
     if runs < 1 or durations not in ("random", "extreme"):
         raise ConfigError('a simulation needs at least one run, and durations that are "random" or "extreme"')
-    return summarise(policy, runs, count_successes(policy, range(runs), seed, durations))
+    batches = [range(first, runs, _BATCHES) for first in range(min(runs, _BATCHES))]
+    policy.start()  # compiles it once, if that is still to do
+    counts = context.backend("executor").run_all(partial(_count_successes, policy, seed, durations), batches, context)
+    successes = done = 0
+    for number, count in counts:
+        successes, done = successes + count, done + len(batches[number])
+        context.progress("runs", done, runs)
+    return Simulation(
+        runs, successes, successes / runs, wilson_interval(successes, runs, _Z), policy.success_probability
+    )
 
 
-def count_successes(
-    policy: Policy, numbers: Iterable[int], seed: int, durations: Durations, tick: Callable[[int], None] | None = None
-) -> int:
-    """Each run has its own generator, so the count does not depend on how the runs are shared out."""
-    successes = 0
-    for number in numbers:
-        if tick:
-            tick(number)
-        successes += Run(policy, random.Random(f"{seed} {number}"), durations).succeeds()
-    return successes
+def _count_successes(policy: Policy, seed: int, durations: Durations, numbers: Iterable[int]) -> int:
+    """Each run has its own generator, so the count does not depend on where the runs happen."""
+    return sum(Run(policy, random.Random(f"{seed} {number}"), durations).succeeds() for number in numbers)
 
 
-def summarise(policy: Policy, runs: int, successes: int) -> Simulation:
-    centre = (successes + _Z**2 / 2) / (runs + _Z**2)
-    half = _Z * math.sqrt(successes * (runs - successes) / runs + _Z**2 / 4) / (runs + _Z**2)
-    interval = centre - half if successes else 0.0, centre + half if successes < runs else 1.0
-    return Simulation(runs, successes, successes / runs, interval, policy.success_probability)
+def wilson_interval(successes: int, runs: int, z: float) -> tuple[float, float]:
+    centre = (successes + z**2 / 2) / (runs + z**2)
+    half = z * math.sqrt(successes * (runs - successes) / runs + z**2 / 4) / (runs + z**2)
+    return centre - half if successes else 0.0, centre + half if successes < runs else 1.0
 
 
 class Run:

@@ -84,6 +84,12 @@ class Model(Stored):
 
         return write_model(self)
 
+    def to_dot(self) -> str:
+        """Its temporal network as a Graphviz graph."""
+        from riskbound.pictures.dot import temporal_dot
+
+        return temporal_dot(self.temporal)
+
     def replace(self, **changes: Any) -> "Model":
         """A copy with some of the constructor's arguments changed."""
         return Model(**{field.name: getattr(self, field.name) for field in dataclass_fields(self)} | changes)

@@ -104,6 +104,15 @@ class Policy:
             raise InputError("the policy file is damaged: its parts do not fit together")
         return policy
 
+    def to_dot(self, *, all_options: bool = False, most_nodes: int = 500) -> str:
+        """A Graphviz graph of the policy or, with `all_options`, of its whole diagram. Unlikely parts are cut first."""
+        from riskbound.pictures.dot import policy_dot
+
+        return policy_dot(self, all_options, most_nodes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: item for name, item in vars(self).items() if name != "_script"}  # the executive's cache
+
     def __repr__(self) -> str:
         return f"<Policy over {len(self.order)} variables>"
 

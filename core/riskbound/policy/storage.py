@@ -22,7 +22,7 @@ def is_policy_file(start: bytes) -> bool:
 def write_container(path: FilePath, header: Mapping[str, Any], arrays: Arrays) -> None:
     listed = [[name, content.typecode, len(content)] for name, content in arrays.items()]
     chunks = [_SIGNATURE + b"%d\n" % FORMAT, json.dumps({**header, "arrays": listed}).encode() + b"\n"]
-    chunks += [_little_endian(content).tobytes() for content in arrays.values()]
+    chunks += [little_endian(content).tobytes() for content in arrays.values()]
     checksum = 0
     for chunk in chunks:
         checksum = zlib.crc32(chunk, checksum)
@@ -44,11 +44,11 @@ def read_container(data: bytes) -> tuple[dict[str, Any], Arrays]:
     for name, code, length in header["arrays"]:
         content = array(code)
         content.frombytes(body[offset : (offset := offset + length * content.itemsize)])
-        arrays[name] = _little_endian(content)
+        arrays[name] = little_endian(content)
     return header, arrays
 
 
-def _little_endian(content: "array[Any]") -> "array[Any]":
+def little_endian(content: "array[Any]") -> "array[Any]":
     if sys.byteorder == "big":
         content = array(content.typecode, content)
         content.byteswap()

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from riskbound.logic.truth import Assignment
 from riskbound.policy.course import Course
+from riskbound.problem import Problem
 
 
 class Move(NamedTuple):
@@ -14,11 +15,11 @@ class Move(NamedTuple):
 
 
 class Walker:
-    """`forced` overrides the policy's choice of some decisions."""
+    """`forced` overrides the policy's choice of some decisions, and `problem` the world that it acts in."""
 
-    def __init__(self, course: Course, forced: Mapping[str, int] | None = None) -> None:
+    def __init__(self, course: Course, forced: Mapping[str, int] | None = None, problem: Problem | None = None) -> None:
         self.course, self.forced = course, forced or {}
-        self.slots = course.problem.without_conditionals().slots
+        self.slots = (problem or course.problem).without_conditionals().slots
         self.positions = {name: position for position, name in enumerate(course.names)}
         self._last_read = {name: depth for depth, slot in enumerate(self.slots) for name in slot.parents}
 

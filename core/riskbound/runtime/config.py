@@ -28,7 +28,7 @@ def read_config(source: ConfigSource) -> dict[str, Any]:
         return _flat(source or {})
     if isinstance(source, str) and source in NAMED:
         return dict(NAMED[source])
-    table = _read_toml(source)
+    table = read_toml(source)
     return _flat(table["tool"].get("riskbound", {}) if "tool" in table else table)
 
 
@@ -75,7 +75,7 @@ def _typed(key: str, value: Any, setting: Setting) -> Any:
     return typed
 
 
-def _read_toml(path: FilePath) -> dict[str, Any]:
+def read_toml(path: FilePath) -> dict[str, Any]:
     import tomllib
 
     try:

@@ -25,7 +25,7 @@ _hookspec = pluggy.HookspecMarker("riskbound")
 STAGES = ("conditional", "temporal", "probabilistic", "compilation")
 PREPARATIONS = ("activities", "distributions")
 HOOK_KINDS = ("engine", *PREPARATIONS, *STAGES, "format", "observer")
-BACKEND_KINDS = ("bdd", "sat", "inference")
+BACKEND_KINDS = ("bdd", "sat", "inference", "executor")
 
 
 @dataclass(frozen=True)

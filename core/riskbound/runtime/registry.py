@@ -1,5 +1,6 @@
 """Finds plugins and backends by entry point, and picks one that fits. Each solve has its own."""
 
+import os
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
@@ -62,6 +63,8 @@ class Entry:
 class Registry:
     def __init__(self) -> None:
         self._points = [point for point in _all_entry_points() if point.group.startswith(_GROUP)]
+        if os.environ.get("RISKBOUND_BUILTINS_ONLY", "0") not in ("", "0"):
+            self._points = [point for point in self._points if _built_in(point)]
         self._entries: dict[str, list[Entry]] = {}
         self._manager = pluggy.PluginManager("riskbound")
         self._manager.add_hookspecs(Specifications)

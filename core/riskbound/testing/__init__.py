@@ -1,1 +1,5 @@
-"""Random small models with exhaustive answers, which share no code with the solver."""
+"""A test kit for plugin authors: random small models with exhaustive answers that share no code with the solver."""
+
+from riskbound.testing.kit import check_plugin
+
+__all__ = ["check_plugin"]
