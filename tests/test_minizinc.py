@@ -1,0 +1,100 @@
+"""MiniZinc models through the real compiler."""
+
+import json
+import shutil
+import subprocess
+
+import pytest
+
+import riskbound as rb
+from conftest import EXAMPLES, close
+
+needs_compiler = pytest.mark.skipif(not shutil.which("minizinc"), reason="the minizinc program is not installed")
+COIN = "var 1..3: H :: chance(1..3, [0.1, 0.2, 0.7]);"
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(text, solve="solve satisfy;"):
+        (tmp_path / "m.mzn").write_text(f'include "riskbound.mzn";\n{text}\n{solve}')
+        return tmp_path / "m.mzn"
+
+    return write
+
+
+@needs_compiler
+@pytest.mark.parametrize("files", [["example1.mzn"], ["queens.mzn", "queens.dzn"]])
+def test_twins_agree(files, cli):
+    twin = cli("solve", EXAMPLES / files[0].replace(".mzn", ".yaml"), "--json").json
+    answer = cli("solve", *(EXAMPLES / "minizinc" / name for name in files), "--json").json
+    assert (answer["status"], answer["success_probability"]) == (twin["status"], close(twin["success_probability"]))
+
+
+@needs_compiler
+@pytest.mark.parametrize(
+    ("text", "success"),
+    [
+        (f"{COIN} constraint H = 2;", 0.2),
+        (f"{COIN} constraint H != 1;", 0.9),
+        (f"{COIN} constraint H = 4;", 0),
+        (f"var 1..3: R; {COIN} constraint R = H;", 0.7),
+        (f"{COIN} var 1..3: R; constraint R = H;", 1),
+        (f"var 0..9: R; {COIN} constraint R = H + 1;", 0.7),
+        (f"var 0..9: R; {COIN} constraint R = abs(H - 2);", 0.8),
+        (f"array[1..1] of var 0..9: R; {COIN} constraint R[1] = abs(H - 2);", 0.8),
+        (f"array[1..1] of var 0..9: R; {COIN} constraint R[1] = [5, 5, 6][H];", 0.7),
+        (f"var bool: R; {COIN} constraint R = (H = 3);", 0.7),
+        (f"var 1..3: R :: turn(2); {COIN[:-1]} :: turn(1); constraint R = H;", 1),
+        (f"{COIN[:-1]} :: hidden; var 1..3: R; constraint R = H;", 0.7),
+        (f"{COIN} var 1..3: G :: chance(1..3, [0.5, 0.5, 0]); constraint G = H;", 0.15),
+        ("var 0..1: B :: chance(0..1, [0.3, 0.7]); constraint B = 1;", 0.7),
+        (f'{COIN} constraint H = 2; output ["done"];', 0.2),
+        ("var bool: B; var bool: C; constraint B; constraint not C;", 1),
+        ("array[1..2] of var 1..2: C :: chance(1..2, [0.3, 0.7]); constraint C[1] = 1 /\\ C[2] = C[1];", 0.09),
+        (f"{COIN} var 0..1: G :: chance(0..1, [1, 0, 0.5, 0.5, 0, 1]) :: given(H, 1..3); constraint G = 1;", 0.8),
+        (f"{COIN} var 0.0..5.0: t; constraint H = 1 -> t >= 6.0; constraint H = 2 -> t = 5.0;", 0.9),
+        (f"{COIN} var float: s; var float: t; constraint t - s <= 2 /\\ s - t <= 2; constraint H < 3 -> (t - s >= 3 \\/ s - t >= 2); constraint H = 1 -> t >= s;", 0.9),
+    ],
+)  # fmt: skip
+def test_the_compilers_pruning_changes_no_probability(text, success, written):
+    assert rb.solve(written(text)).success_probability == close(success)
+
+
+@needs_compiler
+@pytest.mark.parametrize(
+    ("text", "goal"),
+    [
+        ("array[1..5] of var 0..3: x; constraint sum(i in 1..5)([3, 5, 7, 4, 9][i] * x[i]) <= 31;", "maximize sum(i in 1..5)([4, 7, 9, 5, 13][i] * x[i])"),
+        ("array[1..5] of var 1..5: x; constraint alldifferent(x); constraint x[x[1]] > 3 xor x[2] div 2 = 1;", "minimize max(x[1], x[3]) * x[5] + abs(x[2] - x[4])"),
+    ],
+)  # fmt: skip
+def test_plain_optimisation_matches_gecode(text, goal, written, tmp_path):
+    (tmp_path / "g.mzn").write_text(f'include "alldifferent.mzn";\n{text}\nsolve {goal};')
+    command = ["minizinc", "--solver", "gecode", "--output-mode", "json", "--output-objective", tmp_path / "g.mzn"]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    result = rb.solve(tmp_path / "g.mzn")
+    ours = result.expected_utility if goal.startswith("max") else result.expected_cost
+    assert ours == json.loads(output.split("----------")[-2])["_objective"]
+
+
+@needs_compiler
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("var 1..9: a; var 1..9: b; constraint a mod b = 2;", "int_mod is not supported"),
+        ("var float: a; var float: b; constraint a + b <= 2;", "not a difference of two times"),
+        ("var float: a; var float: b; constraint a < b;", "float_lin_lt is not supported"),
+        ("var bool: B :: chance(0..1, [0.3, 0.7]); constraint B;", "dropped a chance variable"),
+        (f"{COIN} var 1..2: x :: add_to_output; constraint H = 2;", "dropped a chance variable"),
+        ("var 1..9: a; constraint b = 1;", "undefined identifier `b'"),
+    ],
+)
+def test_refusals_name_the_cause(text, message, written):
+    with pytest.raises(rb.InputError, match=message):
+        rb.load(written(text))
+
+
+def test_a_missing_compiler_gets_a_hint(written, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(rb.ConfigError, match="apt install minizinc"):
+        rb.load(written(COIN))
