@@ -1,0 +1,1 @@
+"""Where independent tasks run. `run_all` yields each task's number and result exactly once, in any order."""

@@ -1,0 +1,12 @@
+"""One task after another on this machine, which keeps timings apart."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from riskbound.plugin import Context, PluginInfo
+
+INFO = PluginInfo(summary="this machine, one task at a time", priority=10)
+
+
+def run_all(function: Callable[[Any], Any], tasks: Sequence[Any], context: Context) -> Iterator[tuple[int, Any]]:
+    return enumerate(map(function, tasks))
