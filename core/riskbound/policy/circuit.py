@@ -8,7 +8,8 @@ import itertools
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from riskbound.policy.table import ValueTable
+from riskbound.errors import InputError
+from riskbound.policy.table import ValueTable, are_probabilities
 from riskbound.ssat.encoding import Encoding
 from riskbound.ssat.formula import DECISION, Record, Ssat
 from riskbound.ssat.solver import best_value
@@ -72,10 +73,19 @@ class Circuit(ValueTable):
         if list(map(len, self._codes)) != list(sizes) or lengths != [len(sizes) + 1, count, nodes + 1, nodes]:
             return False
         literals = itertools.chain(arrays["clauses"], arrays["codes"], arrays["variables"])
+        weights = [each for each in (*arrays["chances"], *arrays["complements"]) if each != DECISION]
+        if not (all(map(are_probabilities, (weights, arrays["values"]))) and min(arrays["scales"]) >= 0):
+            return False
         return bool(max(map(abs, literals)) < count and 0 <= arrays["root"][0] < nodes)
 
     def _recorded(self, cursor: Literals) -> float | None:
         """The formula's value after the literals, or None if they leave the record."""
+        try:
+            return self._walk(cursor)
+        except IndexError:  # the record is checked as it is walked, since it may have millions of nodes
+            raise InputError("the policy file is damaged: its parts do not fit together") from None
+
+    def _walk(self, cursor: Literals) -> float | None:
         variables, offsets, items, values = (self.arrays[name] for name in ("variables", "offsets", "items", "values"))
         root: int = self.arrays["root"][0]
         if not cursor:
@@ -84,7 +94,7 @@ class Circuit(ValueTable):
         if latest >= ssat.first_inner:
             return None
         known = {0: 0.0, 1: 1.0}
-        pending = [root]
+        pending, opened = [root], set[int]()
         while pending:
             node = pending.pop()
             if node in known:
@@ -99,6 +109,9 @@ class Circuit(ValueTable):
             if any(-literal in given and ssat.chances[abs(literal)] == DECISION for literal in literals):
                 return None
             if waiting := [child for child in children if child not in known]:
+                if node in opened:  # it is its own descendant
+                    raise IndexError
+                opened.add(node)
                 pending += [node, *waiting]
             elif variable and len(children) == 2:
                 known[node] = ssat.combine(variable, known[children[0]], known[children[1]])

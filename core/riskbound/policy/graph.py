@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
-from riskbound.policy.table import Arrays, ValueTable
+from riskbound.policy.table import Arrays, ValueTable, are_probabilities
 
 
 class Graph(ValueTable):
@@ -55,6 +55,11 @@ class Graph(ValueTable):
         lengths = {"choices": len(self._values), "costs": len(self._values), "chances": len(self._children)}
         if any(len(self.arrays[name]) != length for name, length in lengths.items() if name in self.arrays):
             return False
+        if not (are_probabilities(self._values) and are_probabilities(self.arrays.get("chances", ()))):
+            return False
+        for size, (first, last) in zip(sizes, itertools.pairwise(self._nodes), strict=False):
+            if "choices" in self.arrays and not set(self.arrays["choices"][first:last]) <= set(range(-1, size)):
+                return False
         unsigned = memoryview(self._children).cast("B").cast("I")  # so that one pass finds negative ones too
         spans = itertools.pairwise(self._edges)
         return all(max(unsigned[a:b]) < width for (a, b), width in zip(spans, self._widths[1:], strict=True))

@@ -58,3 +58,8 @@ class ValueTable(ABC):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.arrays,)
+
+
+def are_probabilities(numbers: Sequence[float]) -> bool:
+    """Allows for rounding above 1. The sum reveals a NaN, which `min` and `max` can pass over."""
+    return min(numbers, default=0) >= 0 and max(numbers, default=0) <= 1 + 1e-9 and sum(numbers) >= 0
