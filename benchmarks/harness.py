@@ -1,4 +1,4 @@
-"""Times whole processes."""
+"""Timing and tables."""
 
 import json
 import os
@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 RISKBOUND = [sys.executable, "-m", "riskbound"]
@@ -38,11 +38,11 @@ class Run(NamedTuple):
         return answer.get(key) if answer.get("status") != "limit" else None
 
 
-def timed(command: Sequence[object], limit: float) -> Run:
+def timed(command: Sequence[object], limit: float, folder: str | None = None) -> Run:
     """The output is empty if the command was killed at the limit."""
     with tempfile.TemporaryFile("w+") as output:
         started = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL, cwd=folder)
         killer = threading.Timer(limit, os.kill, (process.pid, signal.SIGKILL))
         killer.start()
         _, status, usage = os.wait4(process.pid, 0)
@@ -63,3 +63,13 @@ def print_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> N
         print("|", " | ".join(map(str, row)), "|")
     for row in rows:
         print("|", " | ".join(str(cell).replace("|", "\\|") for cell in row), "|", flush=True)
+
+
+def fastest(work: Callable[[], Any], repeats: int = 3) -> tuple[Any, float]:
+    """The answer and the least time in this process. Work that takes over 2 s is done once."""
+    times: list[float] = []
+    while len(times) < repeats and min(times, default=0) < 2:
+        started = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - started)
+    return answer, min(times)

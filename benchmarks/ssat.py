@@ -8,6 +8,7 @@ import json
 import math
 import re
 import shlex
+import tempfile
 from pathlib import Path
 
 from harness import CONFIGS, print_table, solve, timed
@@ -18,7 +19,7 @@ Results = dict[str, dict[str, tuple[float, float]]]  # solver -> file -> (value,
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folders", nargs="+", type=Path)
-    parser.add_argument("--peer", help="a command to which the file's path is added")
+    parser.add_argument("--peer", help="a command, on the PATH or absolute, to which the file's path is added")
     parser.add_argument("--peer-answer", default=r"(?i)probability\D*?(\d[\d.e+-]*)", help="a pattern for its value")
     parser.add_argument("--limit", type=float, default=10, help="seconds for the default and the peer")
     parser.add_argument("--short-limit", type=float, default=2, help="seconds for the other configs")
@@ -37,7 +38,8 @@ def measure(files: list[Path], options: argparse.Namespace) -> Results:
                 run = solve(path, options.limit if name == "default" else options.short_limit, *CONFIGS[name])
                 value = run.field("success_probability")
             else:
-                run = timed([*peer, path], options.limit)
+                with tempfile.TemporaryDirectory() as scratch:  # SharpSSAT leaves a file where it runs
+                    run = timed([*peer, path.resolve()], options.limit, scratch)
                 value = next(map(float, reversed(re.findall(options.peer_answer, run.output))), None)
             if value is not None:
                 solved[f"{path.parent.name}/{path.stem}"] = value, run.seconds
