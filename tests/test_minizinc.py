@@ -98,3 +98,14 @@ def test_a_missing_compiler_gets_a_hint(written, monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(rb.ConfigError, match="apt install minizinc"):
         rb.load(written(COIN))
+
+
+@needs_compiler
+@pytest.mark.parametrize(("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")])
+def test_files_as_people_save_them(encoding, line_end, tmp_path, cli):
+    (tmp_path / "coin.mzn").write_text(COIN)
+    model = ["% café", 'include "riskbound.mzn";', 'include "coin.mzn";', "int: k;", "constraint H = k;"]
+    (tmp_path / "M.MZN").write_bytes(line_end.join([*model, "solve satisfy;"]).encode(encoding))
+    (tmp_path / "k.dzn").write_bytes(f"% data{line_end}k = 2;".encode(encoding))
+    assert cli("solve", "M.MZN", "k.dzn", "--json").json["success_probability"] == close(0.2)
+    assert "M.MZN:4" in cli("solve", "M.MZN").err
