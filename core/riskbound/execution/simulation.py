@@ -81,6 +81,13 @@ class Run:
         self.unstarted = [number for number, link in enumerate(self.links) if link.contingent]
         self.endings: dict[str, int] = {}
         self.executive = Executive(policy, lambda: self.script.time(self.now))
+        # A variable with no event of its own comes to light only after the decisions that precede it.
+        self.turns, turn = dict[str, int](), 0
+        for position, step in enumerate(self.script.course.steps):
+            if step.slot.kind == "decision":
+                turn = position + 1
+            elif self.script.events.get(step.slot.name) is None:
+                self.turns[step.slot.name] = turn
 
     def succeeds(self) -> bool:
         awaited: tuple[str, ...] = ()
@@ -121,7 +128,10 @@ class Run:
 
     def is_seen(self, name: str, awaited: tuple[str, ...]) -> bool:
         moment = self.script.moments[name]
-        return moment == OUTSET or moment in self.times or name in awaited
+        if name in awaited:
+            return True
+        in_turn = self.executive._history.position >= self.turns.get(name, 0)
+        return in_turn and (moment == OUTSET or moment in self.times)
 
     def reports(self, awaited: tuple[str, ...]) -> dict[str, Value | None]:
         seen = [name for name in self.unreported if self.is_seen(name, awaited)]
