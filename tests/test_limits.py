@@ -34,9 +34,10 @@ def endless(tmp_path):
 
 @pytest.mark.parametrize("compilation", ["auto", "bdd"])
 def test_the_time_limit_holds_inside_native_calls(cli, endless, compilation):
+    before = psutil.Process().children()
     ran = cli("solve", endless, "--json", "--time-limit", "0.7", "--set", f"compilation={compilation}")
     assert (ran.code, ran.json["status"], ran.json["limit"]) == (3, "limit", "time")
-    assert not psutil.Process().children()
+    assert psutil.Process().children() == before
 
 
 def test_the_memory_limit(endless):

@@ -1,5 +1,6 @@
 """Runs work in forked processes, which is what lets a limit hold inside a native call."""
 
+import gc
 import os
 import pickle
 import select
@@ -121,6 +122,7 @@ def _work(task: Callable[[Send], Any], pipe: int, parent: int) -> NoReturn:
         output.flush()
 
     try:
+        gc.freeze()  # the finalisers of the parent's garbage are not ours to run
         output = os.fdopen(pipe, "wb")
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         _die_with(parent)
@@ -132,6 +134,8 @@ def _work(task: Callable[[Send], Any], pipe: int, parent: int) -> NoReturn:
             import traceback
 
             send("error", RuntimeError(f"a worker failed:\n{traceback.format_exc()}"))
+    except BaseException as error:
+        os.write(2, f"riskbound: a worker could not report: {error!r}\n".encode())
     finally:
         os._exit(0)
 
