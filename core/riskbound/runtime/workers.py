@@ -1,6 +1,5 @@
 """Runs work in forked processes, which is what lets a limit hold inside a native call."""
 
-import gc
 import os
 import pickle
 import select
@@ -122,14 +121,14 @@ def _work(task: Callable[[Send], Any], pipe: int, parent: int) -> NoReturn:
         output.flush()
 
     try:
-        gc.freeze()  # the finalisers of the parent's garbage are not ours to run
         output = os.fdopen(pipe, "wb")
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         _die_with(parent)
         try:
             send("result", task(lambda message: send("message", message)))
         except (RiskboundError, MemoryError, LimitReached) as error:
-            send("error", error)
+            error.__context__ = error.__cause__ = None  # once Dask is imported, tracebacks are pickled, recursively
+            send("error", error.with_traceback(None))
         except Exception:
             import traceback
 
