@@ -1,5 +1,6 @@
 """The errors that riskbound raises on purpose. The command line exits 2 on each."""
 
+import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -46,6 +47,16 @@ def inside(*place: str | int) -> Iterator[None]:
     except InputError as error:
         if error.file is None:  # otherwise it is about another file, and complete
             error.place = (*place, *error.place)
+        raise
+
+
+@contextmanager
+def in_file(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Name the file in any InputError raised in the block, unless it names another."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or os.fspath(path)
         raise
 
 

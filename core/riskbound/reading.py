@@ -4,7 +4,7 @@ import os
 import warnings
 from typing import Any
 
-from riskbound.errors import InputError, listing
+from riskbound.errors import InputError, in_file, listing
 from riskbound.files.disk import FilePath, read_bytes
 from riskbound.model.model import Model
 from riskbound.policy.storage import is_policy_file
@@ -26,11 +26,8 @@ def load(path: FilePath, *, config: ConfigSource = None) -> Any:
 def read_file(path: FilePath, context: Context, needs: tuple[str, ...] = ()) -> Any:
     """`needs` limits the formats to those with these features."""
     request = ReadRequest(os.fspath(path), read_bytes(path), context)
-    try:
+    with in_file(request.path):
         model = context._registry.call(_format_of(request, needs), "riskbound_read", request)
-    except InputError as error:
-        error.file = error.file or request.path
-        raise
     return model
 
 

@@ -12,7 +12,7 @@ from riskbound.errors import Place
 from riskbound.frozen import FrozenMap
 from riskbound.language.domains import Value
 from riskbound.logic.nodes import Cnf, variables_of
-from riskbound.logic.truth import Assignment, decide, holds
+from riskbound.logic.truth import Assignment, decide, holds, masks_given
 from riskbound.policy.graph import Graph
 from riskbound.policy.policy import Policy
 from riskbound.policy.worlds import Walker
@@ -64,8 +64,7 @@ def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
             continue
         if depth == len(problem.slots) or course.table.success(cursor, positions[depth]) == 0:
             if causes := _causes(problem, assignment, _completed(walker, cursor, assignment)):
-                values = {name: course.domains[name].values[k : k + 1] for name, k in assignment.items()}
-                history = {name: value[0] for name, value in values.items() if value and name in course.own}
+                history = course.own_values(assignment)
                 failures.append(
                     Failure(probability, FrozenMap(history), FrozenMap(described(policy._prepared.model, causes)))
                 )
@@ -114,7 +113,7 @@ def _completed(walker: Walker, cursor: Any, history: Assignment) -> Assignment:
 
 def _causes(problem: Problem, history: Assignment, complete: Assignment) -> list[Place]:
     broken = [rule for rule in problem.rules if not holds(rule.formula, complete)]
-    masks = {name: 1 << history[name] if name in history else (1 << size) - 1 for name, size in problem.sizes.items()}
+    masks = masks_given(history, problem.sizes)
     already = [rule for rule in broken if decide(rule.formula, masks) is False]
     cycle = timing(problem, complete)
     if not already and isinstance(cycle, list):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from riskbound.language.binder import Binder
 from riskbound.logic import nodes as n
-from riskbound.logic.truth import Assignment, decide, holds
+from riskbound.logic.truth import Assignment, decide, holds, masks_given
 from riskbound.policy.policy import Policy
 from riskbound.problem import Link
 from riskbound.timing.moments import moments_of
@@ -75,10 +75,7 @@ class Script:
 
     def certain(self, known: Mapping[str, int]) -> list[int]:
         """The links that hold whatever the unknown variables turn out to be."""
-        masks = {
-            name: 1 << known[name] if name in known else (1 << size) - 1
-            for name, size in self.course.problem.sizes.items()
-        }
+        masks = masks_given(known, self.course.problem.sizes)
         return [number for guard, numbers in self.guarded_by.items() if decide(guard, masks) for number in numbers]
 
     def hard_arcs(self, numbers: Iterable[int]) -> list[tuple[str, str, int]]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from riskbound import __version__
-from riskbound.errors import ConfigError, InputError, brief, inside
+from riskbound.errors import ConfigError, InputError, brief, in_file, inside
 from riskbound.files.disk import read_bytes
 from riskbound.model import fields
 from riskbound.runtime.config import NAMED, check_config, read_config, read_toml
@@ -17,7 +17,7 @@ from riskbound.runtime.registry import Registry
 
 @dataclass(frozen=True)
 class Task:
-    """`key` changes with anything that could change the outcome, so a stale one is never resumed."""
+    """A run is resumed while its `key` holds. That covers neither plugins' code nor files that the problem names."""
 
     problem: str
     config: str
@@ -35,11 +35,8 @@ class Task:
 
 
 def read_matrix(path: str) -> list[Task]:
-    try:
+    with in_file(path):
         return _tasks(read_toml(path), os.path.dirname(os.path.abspath(path)))
-    except InputError as error:
-        error.file = error.file or path
-        raise
 
 
 def _tasks(table: dict[str, Any], folder: str) -> list[Task]:

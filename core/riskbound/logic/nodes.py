@@ -207,6 +207,11 @@ def _connect(kind: type[Connective], parts: Iterable[Formula], neutral: Formula,
     return kind(tuple(kept)) if len(kept) > 1 else next(iter(kept), neutral)
 
 
+def top_conjuncts(formula: Formula) -> Sequence[Formula]:
+    """The parts of a conjunction, each left whole; else the formula alone."""
+    return formula.parts if isinstance(formula, And) else (formula,)
+
+
 def conjuncts(*formulas: Formula) -> Iterator[Formula]:
     """The smallest formulas whose conjunction is theirs: alldifferent by pairs, and a CNF by clauses."""
     pending = list(formulas)[::-1]

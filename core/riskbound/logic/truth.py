@@ -51,6 +51,11 @@ def number(term: n.Term, assignment: Assignment) -> int:
     raise TypeError(f"cannot evaluate a {type(term).__name__}")
 
 
+def masks_given(known: Assignment, sizes: Mapping[str, int]) -> Masks:
+    """Each variable's known value, or else all of its values."""
+    return {name: 1 << known[name] if name in known else (1 << size) - 1 for name, size in sizes.items()}
+
+
 def decide(formula: n.Formula, masks: Masks) -> bool | None:
     """The truth of a formula whichever values in the masks are taken, or None when that is not evident."""
     match formula:

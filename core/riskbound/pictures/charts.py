@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 
+from riskbound.tolerance import acceptable
+
 COLOURS = ("#1f6fb2", "#d9700f", "#2e8b57", "#b23a48", "#7a5195", "#7b6848", "#c2519c", "#50606e")
 _WIDTH, _LEFT, _RIGHT = 760, 190, 730
 Point = tuple[float, float]
@@ -42,7 +44,7 @@ def _scale(values: Iterable[float], start: float, end: float) -> tuple[Callable[
 
 
 def gauge(success: float, risk_bound: float | None) -> str:
-    within = success > 0 and (risk_bound is None or success >= 1 - risk_bound - 1e-12)
+    within = acceptable(success, risk_bound)
     parts = [_box(10, 24, 740, 22, "#e2e5e9"), _box(10, 24, 740 * success, 22, COLOURS[2 if within else 3])]
     parts += [_text(10, 62, "0"), _text(750, 62, "1", "end")]
     if risk_bound is not None:

@@ -116,11 +116,6 @@ def _timeline(policy: Policy) -> Iterator[Section]:
         if start < end:
             text = entry.activity.name if entry.activity else entry.when or ""
             rows.append((f"{entry.start} → {entry.end}", [(start, end, text)]))
-    shown = {
-        name: script.course.domains[name].values[k : k + 1]
-        for name, k in assignment.items()
-        if name in script.course.own
-    }
     caption = f"The earliest schedule, ending at {number(script.time(max(ticks.values(), default=0)))}, after "
-    story = table([[caption + _values((name, value[0]) for name, value in shown.items() if value)]])
+    story = table([[caption + _values(script.course.own_values(assignment).items())]])
     yield "Timeline", story + _scrolling(sorted(rows, key=lambda row: row[1][0][:2]), "timeline")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from riskbound.errors import HistoryError, InputError, brief
+from riskbound.errors import HistoryError, InputError, brief, in_file
 from riskbound.files.disk import FilePath, decode, read_bytes
 from riskbound.files.documents import located, parse_document
 from riskbound.frozen import FrozenMap
@@ -84,19 +84,15 @@ class Controller(Stored):
 
     @classmethod
     def load(cls, path: FilePath) -> "Controller":
-        try:
-            with located(text := decode(read_bytes(path))):
-                top = fields.mapping(parse_document(text, os.fspath(path)))
-                if top.get("kind") != "controller":
-                    raise InputError("this is not a saved controller")
-                document.check_format(fields.record(top, (*document.HEADER, "memory", "controller"), ("memory",)))
-                rules = document.read_each(top, "controller", _read_rule)
-                if len(dict(rules)) < len(rules):
-                    raise InputError("two rules have the same memory and observation", ("controller",))
-                return cls(top["memory"], dict(rules))
-        except InputError as error:
-            error.file = os.fspath(path)
-            raise
+        with in_file(path), located(text := decode(read_bytes(path))):
+            top = fields.mapping(parse_document(text, os.fspath(path)))
+            if top.get("kind") != "controller":
+                raise InputError("this is not a saved controller")
+            document.check_format(fields.record(top, (*document.HEADER, "memory", "controller"), ("memory",)))
+            rules = document.read_each(top, "controller", _read_rule)
+            if len(dict(rules)) < len(rules):
+                raise InputError("two rules have the same memory and observation", ("controller",))
+            return cls(top["memory"], dict(rules))
 
 
 def _read_rule(entry: object) -> tuple[tuple[Any, str], tuple[str, Any]]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from riskbound.language.domains import Domain
+from riskbound.language.domains import Domain, Value
 from riskbound.logic.nodes import TRUE, variables_of
 from riskbound.logic.truth import holds
 from riskbound.policy.table import ValueTable
@@ -54,6 +54,11 @@ class Course:
 
     def assignment(self, indices: tuple[int, ...]) -> dict[str, int]:
         return dict(zip(self.names, indices, strict=False))
+
+    def own_values(self, assignment: Mapping[str, int]) -> dict[str, Value]:
+        """The values of the user's variables that are active."""
+        domains = ((name, self.domains[name].values, k) for name, k in assignment.items() if name in self.own)
+        return {name: values[k] for name, values, k in domains if k < len(values)}
 
     def may_be_active(self, cursor: Any, indices: tuple[int, ...]) -> bool:
         step = self.steps[len(indices)]

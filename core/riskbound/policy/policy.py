@@ -1,10 +1,9 @@
 """A compiled policy."""
 
-import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from riskbound.errors import ConfigError, HistoryError, InputError, UnsupportedError, brief, suggestion
+from riskbound.errors import ConfigError, HistoryError, InputError, UnsupportedError, brief, in_file, suggestion
 from riskbound.files.disk import FilePath, read_bytes
 from riskbound.language.domains import Value
 from riskbound.model.model import Model, lowered
@@ -80,11 +79,8 @@ class Policy:
 
     @classmethod
     def load(cls, path: FilePath) -> "Policy":
-        try:
+        with in_file(path):
             return cls._from_bytes(read_bytes(path, most=None))
-        except InputError as error:
-            error.file = os.fspath(path)
-            raise
 
     @classmethod
     def _from_bytes(cls, data: bytes) -> "Policy":

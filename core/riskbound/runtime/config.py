@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from riskbound.errors import ConfigError, InputError, brief, suggestion
+from riskbound.errors import ConfigError, InputError, brief, in_file, suggestion
 from riskbound.files.disk import FilePath, decode, read_bytes
 from riskbound.runtime.hooks import BACKEND_KINDS, HOOK_KINDS, PREPARATIONS, STAGES, Setting
 from riskbound.runtime.registry import AUTO, Registry
@@ -79,12 +79,10 @@ def read_toml(path: FilePath) -> dict[str, Any]:
     import tomllib
 
     try:
-        return tomllib.loads(decode(read_bytes(path)))
+        with in_file(path):
+            return tomllib.loads(decode(read_bytes(path)))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}", file=os.fspath(path)) from None
-    except InputError as error:
-        error.file = os.fspath(path)
-        raise
 
 
 def _flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -115,7 +115,7 @@ class _Network:
             current = pending.pop()
             if current.active is n.TRUE:
                 continue
-            facts.update(_conjuncts(current.active))
+            facts.update(n.top_conjuncts(current.active))
             masks[current.name] = masks.get(current.name, -1) & ((1 << current.size) - 1)
             for name in n.variables_of(current.active):
                 values = n.indices(self.everything[name])
@@ -157,7 +157,7 @@ class _Network:
             return [
                 (numbers[source], numbers[target], weight)
                 for link in candidates
-                if all(part in context.facts or decide(part, masks) for part in _conjuncts(link.guard))
+                if all(part in context.facts or decide(part, masks) for part in n.top_conjuncts(link.guard))
                 for source, target, weight in link.arcs()
             ]
 
@@ -178,10 +178,6 @@ class _Network:
             if np.array_equal(before, matrix):
                 break
         return matrix
-
-
-def _conjuncts(formula: n.Formula) -> Sequence[n.Formula]:
-    return formula.parts if isinstance(formula, n.And) else (formula,)
 
 
 def _add(matrix: Matrix, arcs: Iterable[Arc]) -> bool:

@@ -64,7 +64,7 @@ class States:
 
     def _classify(self, formula: n.Formula) -> _Demands:
         demands = _Demands()
-        for part in formula.parts if isinstance(formula, n.And) else [formula]:
+        for part in n.top_conjuncts(formula):
             names = n.variables_of(part)
             plain = [term for term in part.terms if isinstance(term, n.Lookup)] if isinstance(part, n.Distinct) else []
             if len(names) == 1:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from riskbound import ConfigError, InputError
+from riskbound.errors import in_file
 from riskbound.files.disk import decode, read_bytes
 
 _LIBRARY = os.path.join(os.path.dirname(__file__), "library")
@@ -59,10 +60,7 @@ class _Copies:
         path = os.path.abspath(path)
         if path not in self.made:
             self.made[path] = os.path.join(self.folder, f"file{len(self.made)}{suffix}")
-            try:
+            with in_file(path):
                 text = decode(read_bytes(path)) if text is None else text
-            except InputError as error:
-                error.file = path
-                raise
             Path(self.made[path]).write_text(re.sub(r'(\binclude\s*)"([^"]+)"', redirected, text), encoding="utf-8")
         return self.made[path]

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 from riskbound import InputError, limits
-from riskbound.errors import brief, inside, suggestion
+from riskbound.errors import brief, in_file, inside, suggestion
 from riskbound.files.disk import decode, read_bytes
 from riskbound.model import fields
 
@@ -40,7 +39,7 @@ def with_pddl(document: Mapping[str, Any], domain_path: str, problem_path: str) 
         with inside("temporal", index):
             call = fields.mapping(entry).get("activity")
             temporal.append(grounder.activity(entry, call) if isinstance(call, str) and call.startswith("(") else entry)
-    with problem.blamed():
+    with in_file(problem.path):
         initial = [grounder.literal(atom, {}) for atom in problem.section(":init")[1:] if atom[:1] != ["="]]
         goal = [grounder.literal(atom, {}) for part in problem.section(":goal")[1:] for atom in _listed(part).parts()]
     own = {key: list(fields.sequence(document.get(key) or (), key)) for key in ("initial_state", "goal")}
@@ -51,18 +50,10 @@ def with_pddl(document: Mapping[str, Any], domain_path: str, problem_path: str) 
 class _File:
     def __init__(self, path: str) -> None:
         self.path = path
-        with self.blamed():
+        with in_file(self.path):
             self.sections = [
                 part for part in _parse(decode(read_bytes(path), lenient=True)) if isinstance(part, _List) and part
             ]
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            error.file = error.file or self.path
-            raise
 
     def section(self, name: str) -> _List:
         return next((section for section in self.sections if section[0] == name), _List())
@@ -71,12 +62,12 @@ class _File:
 class _Grounder:
     def __init__(self, domain: _File, problem: _File) -> None:
         self.domain = domain
-        with domain.blamed():
+        with in_file(domain.path):
             self.parents = dict(_typed(domain.section(":types"), 1))
             self.objects = dict(_typed(domain.section(":constants"), 1))
             declared = map(_listed, domain.section(":predicates")[1:])
             self.arities = {str(atom[0]): len(_typed(atom, 1)) for atom in declared if atom}
-        with problem.blamed():
+        with in_file(problem.path):
             self.objects |= dict(_typed(problem.section(":objects"), 1))
             facts = map(_listed, problem.section(":init")[1:])
             self.numbers = {str(fact[1]): fact[2] for fact in facts if fact[:1] == ["="] and len(fact) == 3}
@@ -91,7 +82,7 @@ class _Grounder:
                 f"the domain has no durative action {brief(name)}{suggestion(name, self.actions)}", ("activity",)
             )
         action = self.actions[name]
-        with self.domain.blamed():
+        with in_file(self.domain.path):
             parts = {str(key): _listed(part, action) for key, part in zip(action[2::2], action[3::2], strict=False)}
             parameters = _typed(parts.get(":parameters", _List()), 0)
         if len(arguments) != len(parameters):
@@ -104,7 +95,7 @@ class _Grounder:
             [] if limit is None else [limit]
             for limit in (fields.bound(entry.get("min"), "-inf", "min"), fields.bound(entry.get("max"), "inf", "max"))
         )
-        with self.domain.blamed():
+        with in_file(self.domain.path):
             for limit in parts.get(":duration", _List()).parts():
                 if len(limit) != 3 or limit[1] != "?duration" or limit[0] not in ("=", "<=", ">="):
                     raise limit.refuse("a duration must be (= ?duration n), or bounds with <= and >=")

@@ -7,7 +7,7 @@ no timing, so it is a disjunction here, and the agent need not commit before it 
 from collections.abc import Iterator
 
 from riskbound import Model, Temporal
-from riskbound.logic.nodes import TRUE, And, Formula
+from riskbound.logic.nodes import TRUE, Formula, top_conjuncts
 from riskbound.model.activities import Activity, Literal
 from riskbound.model.elements import Requirement
 from riskbound.model.prepared import CausalLink
@@ -87,7 +87,7 @@ class Supports:
 
 
 def _parts(formula: Formula) -> set[Formula]:
-    return set(formula.parts if isinstance(formula, And) else [formula]) - {TRUE}
+    return set(top_conjuncts(formula)) - {TRUE}
 
 
 def _without_model(entry: Temporal) -> Temporal:
