@@ -1,9 +1,11 @@
 """Replays the activities of a finished run against their needs and effects."""
 
-from collections.abc import Iterable, Mapping
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 
 from riskbound.language.binder import Binder
 from riskbound.logic.truth import Assignment, holds
+from riskbound.model.activities import Activity
 from riskbound.model.model import Model, lowered
 
 
@@ -23,6 +25,8 @@ def activities_work(model: Model, values: Assignment, active: Iterable[int], tim
             here = [activity for entry, activity in entries if getattr(entry, side) == event]
             if any((fact in true) != truth for each in here for time, (fact, truth) in each.needs if time == side):
                 return False
+            if _interfere(here, side):
+                return False
             effects = [literal for each in here for time, literal in each.effects if time == side]
             true = true - {fact for fact, truth in effects if not truth} | {fact for fact, truth in effects if truth}
             running = [
@@ -33,3 +37,14 @@ def activities_work(model: Model, values: Assignment, active: Iterable[int], tim
             ):
                 return False
     return all((fact in true) == truth for fact, truth in model.goal)
+
+
+def _interfere(together: Sequence[Activity], side: str) -> bool:
+    """Whether one of the activities that start or end together undoes what another needs at that instant."""
+    for needing, acting in itertools.permutations(together, 2):
+        effects = {literal for time, literal in acting.effects if time == side}
+        added = {fact for fact, truth in effects if truth}
+        changed = {fact: fact in added for fact, _ in effects}
+        if any(changed.get(fact, truth) != truth for time, (fact, truth) in needing.needs if time == side):
+            return True
+    return False

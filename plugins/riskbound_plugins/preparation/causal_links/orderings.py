@@ -13,11 +13,20 @@ END_NEEDS, END_EFFECTS, START_NEEDS, START_EFFECTS, RUNNING, STOPPING = 0, 1, 2,
 
 
 class Moment(NamedTuple):
-    """A phase of an event, under a guard. Without an event it is the plan's start (phase 0) or end (phase 1)."""
+    """A phase of an event, under a guard. Without an event it is the plan's start (phase 0) or end (phase 1).
+
+    `activity` numbers the activity whose need or effect this is.
+    """
 
     event: str | None
     phase: int
     guard: str = "true"
+    activity: int | None = None
+
+    def is_simultaneous_with(self, other: "Moment") -> bool:
+        """Whether these are a need and an effect of two activities that start together, or end together."""
+        one_side = {self.phase, other.phase} in ({START_NEEDS, START_EFFECTS}, {END_NEEDS, END_EFFECTS})
+        return one_side and self.event == other.event and self.activity != other.activity
 
 
 def every(*texts: str) -> str:
@@ -50,7 +59,7 @@ class Orderings:
         if first.event is None or second.event is None:
             return (first.event is None and first.phase == 0) or (second.event is None and second.phase == 1)
         if first.event == second.event:
-            return first.phase < second.phase
+            return first.phase < second.phase and not first.is_simultaneous_with(second)
         return self.precedence.holds(first.event, second.event, 1, *map(self.binder.guard, (first.guard, second.guard)))
 
     def before(self, first: Moment, second: Moment) -> str:

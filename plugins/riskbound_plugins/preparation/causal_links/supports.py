@@ -21,18 +21,19 @@ class Supports:
         self.model, self.orderings = model, Orderings(model, separation)
         self.effects: dict[Literal, list[Moment]] = {}
         self.activities = [(entry, entry.activity, entry.when or "true") for entry in model.temporal if entry.activity]
-        for entry, activity, guard in self.activities:
+        for number, (entry, activity, guard) in enumerate(self.activities):
             for time, literal in activity.effects:
                 if (
                     literal.truth or (time, Literal(literal.fact, True)) not in activity.effects
                 ):  # adding beats deleting
                     event, phase = (entry.start, o.START_EFFECTS) if time == "start" else (entry.end, o.END_EFFECTS)
-                    self.effects.setdefault(literal, []).append(Moment(event, phase, guard))
+                    self.effects.setdefault(literal, []).append(Moment(event, phase, guard, number))
 
     def needs(self) -> Iterator[tuple[Literal, Moment, Moment]]:
         """Each literal with the first and last moment at which it must hold."""
-        for entry, activity, guard in self.activities:
-            start, end = Moment(entry.start, o.START_NEEDS, guard), Moment(entry.end, o.END_NEEDS, guard)
+        for number, (entry, activity, guard) in enumerate(self.activities):
+            start = Moment(entry.start, o.START_NEEDS, guard, number)
+            end = Moment(entry.end, o.END_NEEDS, guard, number)
             during = start._replace(phase=o.RUNNING), end._replace(phase=o.STOPPING)
             for time, literal in activity.needs:
                 first, last = {"start": (start, start), "during": during, "end": (end, end)}[time]
