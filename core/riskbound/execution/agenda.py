@@ -55,6 +55,18 @@ class Agenda:
     def expects(self, known: Mapping[str, int]) -> bool:
         return not self.script.hidden and not self.behind and known.items() <= self.assignment.items()
 
+    def running(self, happened: Mapping[str, int]) -> dict[str, int]:
+        """The ends of the uncertain durations under way, each with the latest time that the plan allows."""
+        return {
+            end: happened[link.start] + (link.high or 0)
+            for end, link in self.uncertain.items()
+            if link.start in happened and end not in happened
+        }
+
+    def missed_a_window(self, now: int) -> bool:
+        """Whether an event of ours is past its latest time. Simple windows notice that as they are dispatched."""
+        return isinstance(self.windows, WaitingWindows) and self.windows.first_deadline() < now
+
     def successors(self, event: str) -> set[str]:
         """The event and those that cannot come before it."""
         found, size = {event}, 0

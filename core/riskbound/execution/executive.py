@@ -9,6 +9,7 @@ from typing import Literal
 
 from riskbound.errors import HistoryError, brief, suggestion
 from riskbound.execution.agenda import Agenda
+from riskbound.execution.early_news import best_option
 from riskbound.execution.history import History
 from riskbound.execution.script import script_of
 from riskbound.language.domains import Value
@@ -57,6 +58,8 @@ class Executive:
         self._agenda = Agenda(self._history, self._happened, 0)
         self._alerted: dict[str, None] = {}
         self._failed = False
+        self._overran = False
+        self._weighed = (0, 0)
         self._unstarted: list[int] = []
         self._dispatched: list[str] = []
         self._chosen: dict[str, Value] = {}
@@ -85,6 +88,7 @@ class Executive:
             self._happen(event, now)
         self._check_facts(facts or {})
         self._replan(bool(observed))
+        self._weigh_early_news()
         held = set() if self._failed else self._dispatch()
         self._assess()
         return self._report(held, tuple(self._alerted)[alerts:])
@@ -110,14 +114,46 @@ class Executive:
         agenda = self._agenda
         surprised = news and not agenda.expects(self._history.known())
         if surprised or (agenda.windows.broken and not agenda.uncertain):
-            agenda = self._agenda = Agenda(self._history, self._happened, max(0, self._now - self._tolerance))
-        if agenda.behind or agenda.windows.broken:
-            arcs = self._script.hard_arcs(self._script.certain(self._history.known()))
-            events = {event for arc in arcs for event in arc[:2]}
-            if SimpleWindows(arcs, events, self._happened, self._now - self._tolerance).broken:
-                self._fail("a temporal constraint can no longer be met")
-            else:
-                self._alerted["the timing has left the plan, so the success probability no longer holds"] = None
+            self._renew_agenda()
+        self._check_timing()
+
+    def _renew_agenda(self) -> None:
+        self._agenda = Agenda(self._history, self._happened, max(0, self._now - self._tolerance))
+
+    def _check_timing(self) -> None:
+        """Say so when the plan's timing is lost, and fail when no timing is left at all."""
+        agenda, now = self._agenda, self._now - self._tolerance
+        overdue = [end for end, latest in agenda.running(self._happened).items() if latest < now]
+        for end in overdue:
+            self._overran = True
+            self._alerted[f"{end} is overdue: its duration has passed the greatest that the plan allows"] = None
+        if not (overdue or agenda.behind or agenda.windows.broken or agenda.missed_a_window(now)):
+            return
+        if self._hard_windows().broken:
+            self._fail("a temporal constraint can no longer be met")
+        else:
+            self._alerted["the timing has left the plan, so the success probability no longer holds"] = None
+
+    def _hard_windows(self) -> SimpleWindows:
+        """The windows that the constraints which are sure to hold leave from now on."""
+        arcs = self._script.hard_arcs(self._script.certain(self._history.known()))
+        events = {event for arc in arcs for event in arc[:2]}
+        return SimpleWindows(arcs, events, self._happened, self._now - self._tolerance)
+
+    def _weigh_early_news(self) -> None:
+        """Reconsider the next decision, once for each state of knowledge."""
+        history = self._history
+        knowledge = history.position, len(history.early)
+        if not history.early or knowledge == self._weighed:
+            return
+        self._weighed = knowledge
+        option = best_option(history, self._happened, self._now)
+        if option is None or option == history.choice():
+            return
+        history.switch(option)
+        self._renew_agenda()
+        if self._script.course.problem.charges:
+            self._alerted[f"early news changed {history.state.next}, so the expected cost no longer holds"] = None
 
     def _check_facts(self, facts: Mapping[str, bool]) -> None:
         """A link is broken if its fact is sensed false after its producer, and no other producer is to come."""
@@ -203,7 +239,7 @@ class Executive:
             or script.course.problem.risk_bound is None
         ):
             return False
-        if any(map(state._acceptable, self._history.options().values())):
+        if self._history.saves_cost_by_risk or state._acceptable(self._history.success()):
             return False
         later = self._agenda.successors(event)
         unseen = (name for name in script.moments if script.positions[name] > self._history.position)
@@ -217,11 +253,7 @@ class Executive:
             event = script.events[name]
             if history.position > up_to and event is not None and event not in self._happened:
                 return
-            options = history.options() if history.early else None
-            best = history.state.best
-            if options and options[best] < max(options.values()):  # type: ignore[index]
-                best = max(options, key=options.__getitem__)
-            self._choose(name, best)
+            self._choose(name, history.choice())
         if script.moments.get(name or "") in self._dispatched:
             return  # what the rest are to see is only now being reported
         for step in script.course.steps[history.position : up_to + 1]:  # it cannot wait for what it was to see
@@ -236,6 +268,7 @@ class Executive:
         self._history.learn({name: value})
         if self._agenda.assignment[name] != self._script.course.domains[name].index(value):
             self._replan(True)
+        self._weigh_early_news()
 
     def _assess(self) -> None:
         success = self._history.success()
@@ -243,6 +276,17 @@ class Executive:
             self._fail("success is impossible")
         elif not self._history.state._acceptable(success):
             self._alerted["the risk bound is lost"] = None
+
+    def _overrun_checks(self) -> list[int]:
+        """When to look whether the uncertain durations under way have ended in time."""
+        limits = {} if self._failed else self._agenda.running(self._happened)
+        checks = []
+        for end, latest in limits.items():
+            if latest + self._tolerance >= self._now:
+                checks.append(max(latest + self._tolerance, self._now + 1))
+            elif (deadline := self._hard_windows().high.get(end, math.inf)) < math.inf:
+                checks.append(max(deadline + self._tolerance, self._now + 1))
+        return checks
 
     def _report(self, held: set[str], alerts: tuple[str, ...]) -> Step:
         script, agenda, happened, history = self._script, self._agenda, self._happened, self._history
@@ -255,6 +299,7 @@ class Executive:
         latest = {event: agenda.windows.latest(event) for event in (*coming, *(held & earliest.keys()))}
         wake_ups = [ticks for event, ticks in earliest.items() if event not in held]
         wake_ups += [max(int(latest[event]), self._now) for event in held if latest.get(event, math.inf) < math.inf]
+        wake_ups += self._overrun_checks()
         uncertain = [end for end, link in agenda.uncertain.items() if end not in happened]
         awaiting = [end for end in uncertain if agenda.uncertain[end].start in happened]
         name = history.state.next
@@ -281,6 +326,6 @@ class Executive:
             },
             awaiting=tuple(awaiting),
             wake_at=script.time(min(wake_ups)) if wake_ups else None,
-            success_probability=0.0 if self._failed else history.success(),
+            success_probability=0.0 if self._failed or self._overran else history.success(),
             alerts=alerts,
         )

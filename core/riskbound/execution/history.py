@@ -1,6 +1,7 @@
 """The values known during an execution, which may arrive out of the policy's order."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 
 from riskbound.errors import HistoryError, brief, suggestion
 from riskbound.execution.script import Script
@@ -17,6 +18,7 @@ class History:
         self.state = script.policy.start()
         self.early: dict[str, Value | None] = {}
         self.told: dict[str, int] = {}  # hidden variables that were seen after all; they only help with timing
+        self._switched: dict[int, Value] = {}  # by position, the decisions that early news has changed
 
     @property
     def position(self) -> int:
@@ -48,32 +50,52 @@ class History:
         }
         return self.course.assignment(self.state._indices) | early | self.told
 
+    def known_after(self, value: Value) -> dict[str, int]:
+        """What would be known once the next variable has this value."""
+        return self.known() | self.course.assignment(self.state.after(value)._indices)
+
+    @property
+    def saves_cost_by_risk(self) -> bool:
+        """Whether the policy takes a risk here on purpose, so that a likelier option is not a better one."""
+        return self.course.budgeted and self.state.within_risk_bound
+
+    def choice(self) -> Value | None:
+        """The value that the next decision is to take."""
+        return self._switched.get(self.position, self.state.best)
+
+    def switch(self, value: Value) -> None:
+        """Let the next decision take this value in place of the policy's."""
+        self._switched[self.position] = value
+
     def options(self) -> dict[Value, float]:
         """The next decision's success probabilities, given the observations that came early too."""
         options = self.state.options or {}
         return {value: self._prospect(self.state.after(value)) for value in options} if self.early else options
 
     def success(self) -> float:
+        """The probability of success from here on, given all that is known."""
         if not self.early:
             return self.state.success_probability
-        return max(self.options().values()) if self.state.options else self._prospect(self.state)
+        choice = self.choice()
+        return self._prospect(self.state if choice is None else self.state.after(choice))
 
     def _prospect(self, start: State) -> float:
+        """The mean over the histories that agree with the early news. Decimals keep their weights from underflow."""
         last = max(map(self.script.positions.__getitem__, self.early))
-        mass = won = 0.0
-        pending = [(start, 1.0)]
+        mass = won = Decimal(0)
+        pending = [(start, Decimal(1))]
         while pending:
             state, weight = pending.pop()
             if state.next is None or len(state._indices) > last:
-                mass, won = mass + weight, won + weight * state.success_probability
+                mass += weight
+                won += weight * Decimal(state.success_probability)
             elif (outcomes := state.outcomes) is None:
                 pending.append((state.after(self.early.get(state.next, state.best)), weight))
             else:
-                wanted = {str(self.early[state.next])} if state.next in self.early else set(map(str, outcomes))
-                pending += [
-                    (state.after(value), weight * p) for value, p in outcomes.items() if p and str(value) in wanted
-                ]
-        return won / mass if mass else 0.0
+                for value, probability in outcomes.items():
+                    if probability and str(self.early.get(state.next, value)) == str(value):
+                        pending.append((state.after(value), weight * Decimal(probability)))
+        return min(1.0, float(won / mass)) if mass else 0.0
 
     def likeliest_success(self) -> dict[str, int]:
         """A complete assignment: what is known, then the policy's choices and the outcomes likeliest to succeed."""
@@ -86,6 +108,8 @@ class History:
                 index = slot.size
             elif slot.name in assignment:
                 index = assignment[slot.name]
+            elif position in self._switched:
+                index = step.domain.index_of_word(slot.name, self._switched[position])
             elif slot.kind == "decision":
                 index = course.best_index(cursor, position)
             else:

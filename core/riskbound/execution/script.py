@@ -53,8 +53,20 @@ class Script:
             if slot.kind == "decision" or not swayed.isdisjoint(self.parents[slot.name]):
                 swayed.add(slot.name)
         self.influenced = {moment for name, moment in self.moments.items() if name in swayed}  # by earlier decisions
+        self.last_decision_on_timing = self._last_decision_on_timing()
         self.timed_by, self.settles = self._dependencies()
         self.controllability = lru_cache(maxsize=64)(self._controllability)
+
+    def _last_decision_on_timing(self) -> int:
+        """The last position at which a choice can change which links hold, or which events the variables have."""
+        sources = set(n.variables_of(*self.guarded_by))
+        for slot in reversed(self.course.problem.slots):
+            if self.events.get(slot.name):
+                sources.update(n.variables_of(slot.active))
+            if slot.name in sources:
+                sources.update(self.parents[slot.name])
+        steps = enumerate(self.course.steps)
+        return max((k for k, step in steps if step.slot.kind == "decision" and step.slot.name in sources), default=-1)
 
     def _dependencies(self) -> tuple[dict[str, int], dict[str, int]]:
         """For each event, the last position in the order on which its time depends, and the last that it settles."""
@@ -77,6 +89,12 @@ class Script:
         """The links that hold whatever the unknown variables turn out to be."""
         masks = masks_given(known, self.course.problem.sizes)
         return [number for guard, numbers in self.guarded_by.items() if decide(guard, masks) for number in numbers]
+
+    def possible(self, known: Mapping[str, int]) -> list[int]:
+        """The links that the known values have not ruled out."""
+        masks = masks_given(known, self.course.problem.sizes)
+        guards = [guard for guard in self.guarded_by if decide(guard, masks) is not False]
+        return [number for guard in guards for number in self.guarded_by[guard]]
 
     def hard_arcs(self, numbers: Iterable[int]) -> list[tuple[str, str, int]]:
         """What must not be broken. A duration outside its allotted bounds breaks nothing by itself."""

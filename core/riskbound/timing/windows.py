@@ -160,6 +160,10 @@ class WaitingWindows:
                 found[event] = max([self.low[node], *(wait.get(node, 0) for wait in self.waits.values())])
         return found
 
+    def first_deadline(self) -> float:
+        """The least of the latest times of the pending events."""
+        return min((self.high[node] for node in self.pending.values() if node is not None), default=math.inf)
+
     def _follows_an_open_duration(self, event: str) -> bool:
         """Its wait covers that too, unless the duration overruns its bounds."""
         ends = (end for later, end, weight in self.arcs.get(event, ()) if later == event and weight <= 0)
