@@ -11,7 +11,7 @@ from typing import Any
 from riskbound.errors import ConfigError, UnsupportedError
 from riskbound.files.disk import FilePath
 from riskbound.frozen import FrozenMap
-from riskbound.language.domains import Value
+from riskbound.language.domains import Domain, Value
 from riskbound.logic.nodes import TRUE
 from riskbound.model.model import Model, lowered
 from riskbound.model.prepared import Prepared
@@ -147,7 +147,8 @@ def solve_in(source: Stored | FilePath, context: Context, observe: str = "ordere
         context.offer(assignment=result.assignment, success_probability=result.success_probability)
         context.note(**universality(problem, domains, result.assignment, context) if prepared.model is model else {})
     table = result.policy._course.table if result.policy else partial(_compile, prepared.model, observe)
-    policy = Policy(model, table, observe, prepared)
+    opening = () if result.assignment is None else _opening(problem, domains, result.assignment)
+    policy = Policy(model, table, observe, prepared, opening)
     result = replace(result, order=policy.order, risk_bound=problem.risk_bound, policy=policy)
     if problem.links:
         result = _with_promise(result, policy, context)
@@ -155,6 +156,15 @@ def solve_in(source: Stored | FilePath, context: Context, observe: str = "ordere
     details = {name: fact for name, fact in context._notes.items() if name not in named}
     noted = {name: fact for name, fact in context._notes.items() if name in named}
     return _in_the_models_terms(replace(result, details={**result.details, **details}, **noted), model)
+
+
+def _opening(problem: Problem, domains: Mapping[str, Domain], assignment: Mapping[str, Value]) -> list[int]:
+    """The value indices of the decisions that come before any observation."""
+    visible = (slot for slot in problem.slots if slot.observed)
+    return [
+        domains[slot.name].index_of_word(slot.name, assignment[slot.name]) if slot.name in assignment else slot.size
+        for slot in itertools.takewhile(lambda slot: slot.kind == "decision", visible)
+    ]
 
 
 def _with_promise(result: Result, policy: Policy, context: Context) -> Result:

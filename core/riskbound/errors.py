@@ -61,7 +61,10 @@ def in_file(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def brief(item: object, width: int = 60) -> str:
-    text = repr(item) if isinstance(item, str) else str(item)
+    try:
+        text = repr(item) if isinstance(item, str) else str(item)
+    except ValueError:  # Python refuses to print an integer of thousands of digits
+        text = "given"
     return text if len(text) <= width else text[: width - 3] + "..."
 
 

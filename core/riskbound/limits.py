@@ -7,3 +7,4 @@ DOMAIN_SIZE = 100_000
 TABLE_SIZE = 2**25
 TABLE_AXES = 32
 NUMBER_DIGITS = 400
+DECIMAL_PLACES = 2000  # so that sums of them stay within the digits that Python will print

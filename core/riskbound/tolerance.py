@@ -1,8 +1,12 @@
 """When two computed values count as equal."""
 
+import decimal
+
 TIE = 1e-12
 # Stands in for a positive probability that underflowed, so that it is never taken for zero.
 TINY = 5e-324
+# For sums of products that floats would lose, whatever context the host has set for its own decimals.
+WIDE_DECIMALS = decimal.Context(prec=34, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[decimal.InvalidOperation])
 
 
 def at_least(value: float, needed: float) -> bool:
@@ -17,3 +21,15 @@ def acceptable(success: float, risk_bound: float | None) -> bool:
 def weighted(first: float, second: float) -> float:
     """The product of two probabilities, which underflow cannot turn into 0."""
     return max(first * second, TINY) if first and second else 0.0
+
+
+class _Endless(float):
+    """Infinity that may be added to any integer. The ordinary one fails on those too large for a float."""
+
+    def __add__(self, other: object) -> float:
+        return self
+
+    __radd__ = __add__
+
+
+ENDLESS: float = _Endless("inf")

@@ -16,6 +16,7 @@ INFO = PluginInfo(
     priority=10,
     unavailable=lambda: None if find_spec("pgmpy") else "pgmpy is not installed; riskbound's `pgmpy` extra adds it",
 )
+_LEAST_SAFE = 1e-200
 
 
 def posterior(network: Mapping[str, Factor], target: str, evidence: Mapping[str, int]) -> tuple[float, Sequence[float]]:
@@ -23,7 +24,6 @@ def posterior(network: Mapping[str, Factor], target: str, evidence: Mapping[str,
     from pgmpy.inference import VariableElimination
 
     from riskbound.inference.networks import pgmpy_network
-    from riskbound.tolerance import weighted
 
     states = {name: range(factor.table.shape[-1]) for name, factor in network.items()}
     engine = VariableElimination(pgmpy_network(network, states))
@@ -36,8 +36,8 @@ def posterior(network: Mapping[str, Factor], target: str, evidence: Mapping[str,
 
     probability = 1.0
     for name, index in evidence.items():
-        probability = weighted(probability, float(distribution(name)[index]))
-        if not probability:
-            return 0.0, []
+        probability *= float(distribution(name)[index])
+        if not probability > _LEAST_SAFE:
+            return 0.0, []  # pgmpy's products underflow near here, and the caller checks every such answer
         known[name] = index
     return probability, distribution(target)

@@ -1,7 +1,8 @@
 """Turns an unfolding with hidden variables into one over beliefs, with a layer for each visible variable.
 
 A belief is a distribution over the states of the given unfolding. Those states already forget whatever no longer
-matters, so beliefs do too. Two that agree to 42 bits in every entry are one node.
+matters, so beliefs do too. Two that agree to 42 bits in every entry are one node. Masses are Wide, since
+findings can make a state less likely than any float and later ones bring it back.
 """
 
 from collections.abc import Callable
@@ -11,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from riskbound.diagrams.flat import Nodes
+from riskbound.diagrams.money import Money
 from riskbound.diagrams.unfolding import Floats, Layer, Unfolding
+from riskbound.inference.wide import Wide
 from riskbound.tolerance import TINY
 
 _DROPPED_BITS = 10
@@ -24,71 +27,89 @@ class _Beliefs(NamedTuple):
     number: int
     owners: Nodes
     states: Nodes
-    masses: Floats
+    masses: Wide
 
-    def total(self, amounts: Floats) -> Floats:
-        return np.bincount(self.owners, amounts, self.number).astype(np.float64)
+
+class _Moves(NamedTuple):
+    """The possible steps from the entries of some beliefs: whose each is, its value, where it leads, what it costs."""
+
+    owners: Nodes
+    values: Nodes
+    states: Nodes
+    masses: Wide
+    paid: Floats
 
 
 def over_beliefs(unfolding: Unfolding, progress: Callable[[int, int], None]) -> Unfolding:
-    beliefs = _Beliefs(1, np.zeros(1, np.int64), np.zeros(1, np.int64), np.ones(1))
+    beliefs = _Beliefs(1, np.zeros(1, np.int64), np.zeros(1, np.int64), Wide.of(np.ones(1)))
     layers: list[Layer] = []
-    upfront = unfolding.upfront
+    upfront, money = unfolding.upfront, unfolding.money
     for done, layer in enumerate(unfolding.layers):
         progress(done, len(unfolding.layers))
         if layer.slot.observed:
-            visible, beliefs = _branch(layer, beliefs)
+            visible, beliefs = _branch(layer, beliefs, money)
             layers.append(visible)
             continue
         # What a hidden step costs is charged to the visible step before it.
-        owed = beliefs.total(beliefs.masses * (layer.weights * layer.paid).sum(axis=1)[beliefs.states])
-        beliefs, numbers = _distinct(_advance(layer, beliefs, *_weighted(layer, beliefs), split=False))
+        following, _, owed = _gather(_moves(layer, beliefs), beliefs.number, money)
+        beliefs, numbers = _distinct(following)
         if layers:
             last = layers[-1]
             layers[-1] = replace(last, children=numbers[last.children], paid=last.paid + owed[last.children])
         else:
-            upfront += float(owed[0])
-    won = beliefs.total(beliefs.masses * unfolding.final[beliefs.states])
-    return Unfolding(layers, won / np.maximum(beliefs.total(beliefs.masses), TINY), upfront)
+            upfront += owed[0]
+    masses = beliefs.masses.floats()
+    won = np.bincount(beliefs.owners, masses * unfolding.final[beliefs.states], beliefs.number)
+    whole = np.bincount(beliefs.owners, masses, beliefs.number)
+    return Unfolding(layers, won / np.maximum(whole, TINY), upfront, money)
 
 
-def _weighted(layer: Layer, beliefs: _Beliefs) -> tuple[Nodes, Floats]:
-    """For each entry and value: the column of the layer that it follows, and its mass."""
+def _moves(layer: Layer, beliefs: _Beliefs) -> _Moves:
     weights = layer.weights[beliefs.states]
-    columns = np.broadcast_to(np.arange(weights.shape[1]), weights.shape)
     if layer.slot.kind == "decision":  # where the decision is inactive, every value acts as the inactive one
-        taken = np.where(weights > 0, columns, weights.argmax(axis=1)[:, None])
-        return taken, np.broadcast_to(beliefs.masses[:, None], weights.shape)
-    return columns, np.where(weights > 0, np.maximum(weights * beliefs.masses[:, None], TINY), 0)
+        entries, values = (each.ravel() for each in np.indices(weights.shape))
+        columns = np.where(weights[entries, values] > 0, values, weights.argmax(axis=1)[entries])
+        masses = beliefs.masses[entries]
+    else:
+        entries, values = np.nonzero(weights)
+        columns = values
+        masses = beliefs.masses[entries] * Wide.of(weights[entries, values])
+    taken = beliefs.states[entries], columns
+    return _Moves(beliefs.owners[entries], values, layer.children[taken], masses, layer.paid[taken])
 
 
-def _advance(layer: Layer, beliefs: _Beliefs, columns: Nodes, masses: Floats, *, split: bool) -> _Beliefs:
-    """Unnormalised beliefs after the layer: one for each belief and value if `split`, else one for each belief."""
-    size, width = columns.shape[1], int(layer.children.max()) + 1
-    owners = beliefs.owners[:, None] * size + np.arange(size) if split else beliefs.owners[:, None]
-    keys = (owners * width + layer.children[beliefs.states[:, None], columns])[masses > 0]
-    distinct, places = np.unique(keys, return_inverse=True)
-    merged = np.bincount(places, masses[masses > 0]).astype(np.float64)
-    return _Beliefs(beliefs.number * (size if split else 1), distinct // width, distinct % width, merged)
+def _gather(moves: _Moves, count: int, money: Money) -> tuple[_Beliefs, Floats, Floats]:
+    """For each of `count` owners: the belief that its moves make, their probability, and their mean cost."""
+    totals = moves.masses.group_sums(moves.owners, count)
+    shares = moves.masses / totals[moves.owners]
+    width = int(moves.states.max()) + 1
+    distinct, places = np.unique(moves.owners * width + moves.states, return_inverse=True)
+    beliefs = _Beliefs(count, distinct // width, distinct % width, shares.group_sums(places, len(distinct)))
+    weights = money.numbers(shares.floats())
+    spent = money.group_sums(moves.owners, weights * moves.paid, count)
+    whole = money.group_sums(moves.owners, weights, count)
+    return beliefs, totals.floats(), spent / np.where(whole > 0, whole, 1)
 
 
-def _branch(layer: Layer, beliefs: _Beliefs) -> tuple[Layer, _Beliefs]:
-    columns, masses = _weighted(layer, beliefs)
-    following = _advance(layer, beliefs, columns, masses, split=True)
-    weights = following.total(following.masses).reshape(beliefs.number, -1)
-    spent = masses * layer.paid[beliefs.states[:, None], columns]
-    paid = np.column_stack([beliefs.total(column) for column in spent.T]) / np.maximum(weights, TINY)
+def _branch(layer: Layer, beliefs: _Beliefs, money: Money) -> tuple[Layer, _Beliefs]:
+    shape = beliefs.number, layer.weights.shape[1]
+    moves = _moves(layer, beliefs)
+    by_value = moves._replace(owners=moves.owners * shape[1] + moves.values)
+    following, weights, paid = _gather(by_value, shape[0] * shape[1], money)
     if layer.slot.kind == "decision":
-        allowed = np.column_stack([beliefs.total(column) for column in layer.weights[beliefs.states].T]) > 0
+        columns = layer.weights[beliefs.states].T
+        allowed = np.column_stack([np.bincount(beliefs.owners, column, beliefs.number) for column in columns]) > 0
         weights = (allowed | ~allowed.any(axis=1, keepdims=True)).astype(np.float64)
     following, numbers = _distinct(following)
-    return Layer(layer.slot, numbers.reshape(weights.shape), weights, paid), following
+    return Layer(layer.slot, numbers.reshape(shape), weights.reshape(shape), paid.reshape(shape)), following
 
 
 def _distinct(beliefs: _Beliefs) -> tuple[_Beliefs, Nodes]:
-    """The normalised beliefs without repeats, found by a 128-bit hash, and each given one's number among them."""
-    masses = np.maximum(beliefs.masses / beliefs.total(beliefs.masses)[beliefs.owners], TINY)
-    rounded = (masses.view(np.uint64) + np.uint64(1 << _DROPPED_BITS - 1)) >> np.uint64(_DROPPED_BITS)
+    """The beliefs without repeats, found by a 128-bit hash, and each given one's number among them."""
+    half_step, dropped = np.uint64(1 << _DROPPED_BITS - 1), np.uint64(_DROPPED_BITS)
+    rounded = (beliefs.masses.mantissas.view(np.uint64) + half_step) >> dropped
+    # Added where a float keeps its exponent, so that a mantissa which rounds up to 1 carries into it.
+    rounded += beliefs.masses.exponents.view(np.uint64) << np.uint64(52 - _DROPPED_BITS)
     hashes = np.zeros((beliefs.number, 2), dtype=np.uint64)
     for half, salt in enumerate(_SALTS):
         words = _scrambled(_scrambled(beliefs.states.astype(np.uint64) + np.uint64(salt)) ^ rounded)
@@ -96,7 +117,7 @@ def _distinct(beliefs: _Beliefs) -> tuple[_Beliefs, Nodes]:
     _, firsts, numbers = np.unique(hashes.view("V16").ravel(), return_index=True, return_inverse=True)
     kept = np.flatnonzero(firsts[numbers[beliefs.owners]] == beliefs.owners)
     kept = kept[np.argsort(numbers[beliefs.owners[kept]], kind="stable")]
-    return _Beliefs(len(firsts), numbers[beliefs.owners[kept]], beliefs.states[kept], masses[kept]), numbers
+    return _Beliefs(len(firsts), numbers[beliefs.owners[kept]], beliefs.states[kept], beliefs.masses[kept]), numbers
 
 
 def _scrambled(words: Nodes) -> Nodes:

@@ -50,7 +50,7 @@ class _Tradeoff:
     def corner(self, price: float) -> _Corner:
         self.context.progress("pricing risk")
         root = greedy_plans(self.unfolding, price)[0]
-        return _Corner(float(root.success[0]), float(root.cost[0]) + self.unfolding.upfront, price)
+        return _Corner(float(root.success[0]), float(root.cost[0] + self.unfolding.upfront), price)
 
     def between(self, safer: _Corner, cheaper: _Corner, tolerance: float) -> _Corner | None:
         """A corner that lies below the line through the two by more than the tolerance."""
@@ -76,14 +76,13 @@ class _Tradeoff:
         if safer.cost - floor <= slack:
             return side_by_side(safest, greedy_plans(self.unfolding, safer.price)), floor
         plans = self.frontier(slack=slack)
-        cost = plans[0].cost[_cheapest_within(plans[0], risk_bound)] + self.unfolding.upfront
+        cost = float(plans[0].cost[_cheapest_within(plans[0], risk_bound)] + self.unfolding.upfront)
         return plans, max(floor, cost - slack) if slack else None
 
     def curve(self) -> tuple[Sequence[tuple[float, float]], float]:
         if plans := self.exact_if_small():
-            return list(
-                zip(plans[0].success.tolist(), (plans[0].cost + self.unfolding.upfront).tolist(), strict=True)
-            ), 0.0
+            costs = (plans[0].cost + self.unfolding.upfront).astype(float)
+            return list(zip(plans[0].success.tolist(), costs.tolist(), strict=True)), 0.0
         corners, ahead = [self.corner(np.inf)], [self.corner(0.0)]
         while ahead:
             if found := self.between(corners[-1], ahead[-1], self.epsilon):
@@ -93,9 +92,9 @@ class _Tradeoff:
         return list(dict.fromkeys(corner[:2] for corner in corners)), self.epsilon
 
 
-def cheapest_table(unfolding: Unfolding, unit: int, problem: Problem, context: Context) -> Graph:
+def cheapest_table(unfolding: Unfolding, problem: Problem, context: Context) -> Graph:
     """Notes `cost_lower_bound` where the policy is approximate, and the curve where it is asked for."""
-    tradeoff = _Tradeoff(unfolding, context)
+    tradeoff, unit = _Tradeoff(unfolding, context), unfolding.money.unit
     plans, root = greedy_plans(unfolding, np.inf), 0
     if problem.risk_bound is not None and acceptable(plans[0].success[0], problem.risk_bound):
         plans, floor = tradeoff.within(problem.risk_bound, plans)
@@ -110,7 +109,7 @@ def cheapest_table(unfolding: Unfolding, unit: int, problem: Problem, context: C
         points, epsilon = tradeoff.curve()
         curve = tuple({"success_probability": success, "expected_cost": cost / unit} for success, cost in points)
         context.note(curve=curve, curve_epsilon=epsilon)
-    return plan_graph(unfolding, plans, root, unit, "hidden" in problem.features)
+    return plan_graph(unfolding, plans, root, "hidden" in problem.features)
 
 
 def _cheapest_within(plans: Plans, risk_bound: float) -> int:

@@ -7,7 +7,8 @@ from typing import Any, Protocol
 
 from riskbound.diagrams.flat import FlatDiagram
 from riskbound.diagrams.layers import back_up, layered_graph
-from riskbound.diagrams.unfolding import guard_functions, unfold
+from riskbound.diagrams.money import money_for
+from riskbound.diagrams.unfolding import Unfolding, guard_functions, unfold
 from riskbound.logic.builder import Algebra, Builder
 from riskbound.logic.nodes import Iff, Member
 from riskbound.policy.table import ValueTable
@@ -34,12 +35,15 @@ def compile_diagram(problem: Problem, algebra: DiagramAlgebra, context: Context)
     diagram = algebra.export([success, *itertools.chain(*guards), *charged])
     roots = iter(diagram.roots[1:])
     guard_roots = [[next(roots) for _ in functions] for functions in guards]
-    # Whole numbers add exactly, so that costs which cancel are seen to tie.
-    unit = problem.whole_costs[1] if problem.whole_costs[1] < 2**53 else 1
-    prices: dict[int, float] = {}
-    for root, charge in zip(roots, problem.charges, strict=True):
-        prices[root] = prices.get(root, 0.0) + float(charge.amount * unit)
-    unfolding = unfold(problem, diagram, guard_roots, prices, partial(context.progress, "evaluating"))
+    with money_for(problem) as money:
+        prices: dict[int, Any] = {}
+        for root, charge in zip(roots, problem.charges, strict=True):
+            prices[root] = prices.get(root, 0) + money.amount(charge.amount)
+        unfolding = unfold(problem, diagram, guard_roots, prices, money, partial(context.progress, "evaluating"))
+        return _evaluate(unfolding, problem, context)
+
+
+def _evaluate(unfolding: Unfolding, problem: Problem, context: Context) -> ValueTable:
     if "hidden" in problem.features:
         from riskbound.diagrams.beliefs import over_beliefs
 
@@ -47,7 +51,7 @@ def compile_diagram(problem: Problem, algebra: DiagramAlgebra, context: Context)
     if problem.charges:
         from riskbound.diagrams.cheapest import cheapest_table
 
-        return cheapest_table(unfolding, unit, problem, context)
+        return cheapest_table(unfolding, problem, context)
     values = [unfolding.final]
     for layer in reversed(unfolding.layers):
         values.append(back_up(layer, values[-1][layer.children]))

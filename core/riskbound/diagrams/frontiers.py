@@ -7,9 +7,10 @@ import numpy as np
 
 from riskbound.diagrams.flat import Nodes
 from riskbound.diagrams.layers import ranges
+from riskbound.diagrams.money import Money
 from riskbound.diagrams.plans import Plans
 from riskbound.diagrams.unfolding import Floats, Layer, Unfolding
-from riskbound.tolerance import TIE, TINY
+from riskbound.tolerance import TINY
 
 _BATCH = 1_000_000
 _STEP_OVERHEAD = 100  # what handling one more array costs, in candidate plans
@@ -34,7 +35,7 @@ def undominated_plans(
 ) -> list[Plans]:
     """Exact when `slack` is 0. Otherwise each true plan is matched in success by one at most `slack` dearer."""
     merges = sum(layer.children.shape[1] for layer in unfolding.layers if layer.slot.kind == "chance")
-    builder = _Builder(most_work, slack / max(merges, 1))
+    builder = _Builder(most_work, slack / max(merges, 1), unfolding.money)
     layers = [Plans.final(unfolding)]
     for done, layer in enumerate(reversed(unfolding.layers)):
         progress(done, len(unfolding.layers))
@@ -48,8 +49,8 @@ def undominated_plans(
 
 
 class _Builder:
-    def __init__(self, work_left: float, grain: float) -> None:
-        self.work_left, self.grain = work_left, grain
+    def __init__(self, work_left: float, grain: float, money: Money) -> None:
+        self.work_left, self.grain, self.money = work_left, grain, money
 
     def spend(self, candidates: int) -> None:
         self.work_left -= candidates + _STEP_OVERHEAD
@@ -65,19 +66,25 @@ class _Builder:
         picks = np.full((len(plans), layer.children.shape[1]), -1)
         picks[np.arange(len(plans)), values] = plans
         paid = layer.paid[state, values]
-        points = _Points(below.success[plans], below.cost[plans] + paid, below.gross[plans] + abs(paid), picks)
-        return points.take(_undominated(points.success, points.cost, points.gross, 0))
+        points = _Points(
+            below.success[plans], below.cost[plans] + paid, below.gross[plans] + self.money.gross(paid), picks
+        )
+        return points.take(self.undominated(points.success, points.cost, points.gross, 0))
 
     def chance(self, layer: Layer, state: int, below: Plans) -> _Points:
         children = layer.children[state]
-        points = _Points(np.zeros(1), np.zeros(1), np.zeros(1), below.starts[children][None, :])
+        shares, nothing = self.money.shares(layer.weights[state]), np.zeros(1, self.money.dtype)
+        points = _Points(np.zeros(1), nothing, nothing, below.starts[children][None, :])
         for value in np.flatnonzero(layer.weights[state]).tolist():
             plans = np.arange(below.starts[children[value]], below.starts[children[value] + 1])
             weight, paid = layer.weights[state, value], layer.paid[state, value]
             self.spend(len(plans) * len(points.success))
             success = np.maximum(weight * below.success[plans], np.minimum(below.success[plans], TINY))
             branch = _Points(
-                success, weight * (below.cost[plans] + paid), weight * (below.gross[plans] + abs(paid)), plans
+                success,
+                shares[value] * (below.cost[plans] + paid),
+                shares[value] * (below.gross[plans] + self.money.gross(paid)),
+                plans,
             )
             step = max(1, _BATCH // len(points.success))
             parts = [
@@ -86,23 +93,22 @@ class _Builder:
             ]
             points = _Points(*map(np.concatenate, zip(*parts, strict=True)))
             if len(parts) > 1 or self.grain:
-                points = points.take(_undominated(points.success, points.cost, points.gross, self.grain))
+                points = points.take(self.undominated(points.success, points.cost, points.gross, self.grain))
         return points
 
     def sums(self, points: _Points, branch: _Points, value: int) -> _Points:
         success, cost, gross = (np.add.outer(b, a).ravel() for a, b in zip(points[:3], branch[:3], strict=True))
-        kept = _undominated(success, cost, gross, 0)
+        kept = self.undominated(success, cost, gross, 0)
         picks = points.picks[kept % len(points.success)]
         picks[:, value] = branch.picks[kept // len(points.success)]
         return _Points(success[kept], cost[kept], gross[kept], picks)
 
-
-def _undominated(success: Floats, cost: Floats, gross: Floats, grain: float) -> Nodes:
-    """The points to keep, most successful first, each clearly cheaper than all before it."""
-    order = np.argsort(-success, kind="stable")
-    cheapest_before = np.concatenate([[np.inf], np.minimum.accumulate(cost[order])[:-1]])
-    order = order[cost[order] < cheapest_before - TIE * gross[order]]
-    order = order[np.append(success[order[1:]] < success[order[:-1]] * (1 - 4e-16), True)]
-    if grain:
-        order = order[np.append(True, np.diff(np.floor(cost[order] / grain)) != 0)]
-    return np.asarray(order)
+    def undominated(self, success: Floats, cost: Floats, gross: Floats, grain: float) -> Nodes:
+        """The points to keep, most successful first, each clearly cheaper than all before it."""
+        order = np.argsort(-success, kind="stable")
+        cheapest_before = np.concatenate([[self.money.infinity], np.minimum.accumulate(cost[order])[:-1]])
+        order = order[cost[order] < cheapest_before - self.money.tie * gross[order]]
+        order = order[np.append(success[order[1:]] < success[order[:-1]] * (1 - 4e-16), True)]
+        if grain:
+            order = order[np.append(True, np.diff(np.floor(cost[order].astype(float) / grain)) != 0)]
+        return np.asarray(order)

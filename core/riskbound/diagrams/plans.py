@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from riskbound.diagrams.flat import Nodes
 from riskbound.diagrams.layers import back_up, layered_graph, mean_probability
+from riskbound.diagrams.money import Money
 from riskbound.diagrams.unfolding import Floats, Layer, Unfolding
 from riskbound.policy.graph import Graph
 from riskbound.tolerance import TIE
@@ -32,34 +33,38 @@ class Plans:
     @classmethod
     def final(cls, unfolding: Unfolding) -> "Plans":
         count = len(unfolding.final)
-        zeros, none = np.zeros(count), np.zeros((count, 0), np.int64)
+        zeros, none = np.zeros(count, unfolding.money.dtype), np.zeros((count, 0), np.int64)
         return cls(np.arange(count + 1), unfolding.final, zeros, zeros, np.zeros(count, np.int64), none)
 
 
 def greedy_plans(unfolding: Unfolding, price: float) -> list[Plans]:
     """One plan a state: that of least cost plus `price` times risk. An infinite price puts success first."""
-    layers = [Plans.final(unfolding)]
+    layers, money = [Plans.final(unfolding)], unfolding.money
     for layer in reversed(unfolding.layers):
         below, states = layers[-1], np.arange(len(layer.children))
         success = below.success[layer.children]
-        cost, gross = layer.paid + below.cost[layer.children], abs(layer.paid) + below.gross[layer.children]
+        cost = layer.paid + below.cost[layer.children]
+        gross = money.gross(layer.paid) + below.gross[layer.children]
         if layer.slot.kind == "decision":
-            choices = _choose(layer, success, cost, gross, price)
+            choices = _choose(layer, success, cost, gross, price, money)
             values = success[states, choices], cost[states, choices], gross[states, choices]
         else:
             choices = np.zeros(len(states), np.int64)
-            expected = [(layer.weights * amounts).sum(axis=1) for amounts in (cost, gross)]
+            shares = money.shares(layer.weights)
+            expected = [(shares * amounts).sum(axis=1) for amounts in (cost, gross)]
             values = mean_probability(layer.weights, success), expected[0], expected[1]
         layers.append(Plans(np.arange(len(states) + 1), *values, choices, layer.children))
     return layers[::-1]
 
 
-def _choose(layer: Layer, success: Floats, cost: Floats, gross: Floats, price: float) -> Nodes:
+def _choose(layer: Layer, success: Floats, cost: Floats, gross: Floats, price: float, money: Money) -> Nodes:
     allowed = layer.weights > 0
     if price == np.inf:
         allowed &= success >= back_up(layer, success)[:, None] * (1 - TIE)
-    score = np.where(allowed, cost if price == np.inf else cost - price * success, np.inf)
-    cheapest = score <= score.min(axis=1, keepdims=True) + TIE * gross
+    else:
+        cost = cost - money.numbers(price) * money.numbers(success)
+    score = np.where(allowed, cost, money.infinity)
+    cheapest = score <= score.min(axis=1, keepdims=True) + money.tie * gross
     choices: Nodes = np.where(cheapest, success, -1).argmax(axis=1)
     return choices
 
@@ -80,7 +85,7 @@ def side_by_side(first: Sequence[Plans], second: Sequence[Plans]) -> list[Plans]
     ]
 
 
-def plan_graph(unfolding: Unfolding, plans: Sequence[Plans], root: int, unit: int, with_chances: bool) -> Graph:
+def plan_graph(unfolding: Unfolding, plans: Sequence[Plans], root: int, with_chances: bool) -> Graph:
     """The graph of the plans that a history can reach from the root plan."""
     reached = [np.array([root])]
     children, chances = [], []
@@ -101,7 +106,7 @@ def plan_graph(unfolding: Unfolding, plans: Sequence[Plans], root: int, unit: in
         children,
         values=[each.success[current] for each, current in zip(plans, reached, strict=True)],
         choices=[each.choices[current] for each, current in zip(plans, reached, strict=True)],
-        costs=[cost / unit for cost in costs],
+        costs=[unfolding.money.floats(cost) for cost in costs],
         chances=chances if with_chances else None,
     )
 

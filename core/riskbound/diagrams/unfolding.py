@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from riskbound.diagrams.flat import FlatDiagram, Nodes
+from riskbound.diagrams.money import Money
 from riskbound.logic.builder import Builder
 from riskbound.problem import Problem, Slot
 
@@ -34,7 +35,8 @@ class Unfolding:
 
     layers: list[Layer]
     final: Floats
-    upfront: float = 0.0
+    upfront: Any
+    money: Money
 
 
 def needs_failing_outcomes(problem: Problem) -> bool:
@@ -62,7 +64,8 @@ def unfold(
     problem: Problem,
     diagram: FlatDiagram,
     guards: Sequence[Sequence[int]],
-    charges: Mapping[int, float],
+    charges: Mapping[int, Any],
+    money: Money,
     progress: Callable[[int, int], None],
 ) -> Unfolding:
     """The diagram's first root is success. `guards` are the nodes of guard_functions; `charges` price nodes."""
@@ -83,16 +86,16 @@ def unfold(
         while position < len(slots) and slots[position].kind == "auxiliary":
             weights *= np.array(slots[position].rows[0][1])[walk.follow_auxiliary(position)].reshape(weights.shape)
             position += 1
-        paid = walk.pay().reshape(weights.shape) if charges else np.broadcast_to(0.0, weights.shape)
+        paid = walk.pay(money).reshape(weights.shape) if charges else np.broadcast_to(0.0, weights.shape)
         layers.append(Layer(slot, walk.merge(position).reshape(weights.shape), weights, paid))
-    return Unfolding(layers, (walk.states[:, 0] == 1).astype(np.float64), charges.get(1, 0.0))
+    return Unfolding(layers, (walk.states[:, 0] == 1).astype(np.float64), charges.get(1, 0), money)
 
 
 class _Column(NamedTuple):
     """A diagram that is being followed: a guard until its last use, or a charge until it is settled."""
 
     root: int
-    amount: float = 0.0
+    amount: Any = 0
 
 
 class _Walk:
@@ -139,9 +142,9 @@ class _Walk:
         self.states = following[np.arange(len(values)), values]
         return values
 
-    def pay(self) -> Floats:
+    def pay(self, money: Money) -> Floats:
         """The charges that have just become true in each state. They then count as false, so that states merge."""
-        amounts = np.array([0.0, *(column.amount for column in self.columns)])
+        amounts = np.array([0, *(column.amount for column in self.columns)], dtype=money.dtype)
         due = (self.states == 1) & (amounts != 0)
         self.states = np.where(due, 0, self.states)
         paid: Floats = due @ amounts

@@ -1,13 +1,14 @@
 """The values known during an execution, which may arrive out of the policy's order."""
 
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 from riskbound.errors import HistoryError, brief, suggestion
 from riskbound.execution.script import Script
 from riskbound.language.domains import Value
 from riskbound.logic.truth import holds
 from riskbound.policy.state import State
+from riskbound.tolerance import WIDE_DECIMALS
 
 
 class History:
@@ -80,6 +81,10 @@ class History:
         return self._prospect(self.state if choice is None else self.state.after(choice))
 
     def _prospect(self, start: State) -> float:
+        with localcontext(WIDE_DECIMALS):
+            return self._mean_success(start)
+
+    def _mean_success(self, start: State) -> float:
         """The mean over the histories that agree with the early news. Decimals keep their weights from underflow."""
         last = max(map(self.script.positions.__getitem__, self.early))
         mass = won = Decimal(0)

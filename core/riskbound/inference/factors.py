@@ -1,11 +1,12 @@
 """Tables over named variables, and their sum-product by variable elimination."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from riskbound.inference.wide import Wide
 from riskbound.logic import nodes as n
 from riskbound.logic.arrays import Array, shape_of, truth_table
 from riskbound.problem import Slot
@@ -48,6 +49,29 @@ def weight_factor(slot: Slot, sizes: Mapping[str, int]) -> Factor:
 
 def sum_product(factors: Iterable[Factor], keep: tuple[str, ...] = ()) -> tuple[Array, int]:
     """The product summed over all but the kept variables, as a table times a power of two, which cannot underflow."""
+    factors = list(factors)
+    try:
+        with np.errstate(under="raise", over="raise"):
+            return _eliminate(factors, keep, np.ones), 0
+    except FloatingPointError:
+        widened = [Factor(scope, cast(Array, Wide.of(table))) for scope, table in factors]
+        result = _eliminate(widened, keep, lambda shape: Wide.of(np.ones(shape)))
+        exponent = int(result.exponents.max())
+        return result.floats(exponent), exponent
+
+
+def posterior_of(network: Mapping[str, Factor], target: str, evidence: Mapping[str, int]) -> tuple[float, list[float]]:
+    """The evidence's probability and, unless that is 0, the target's distribution given it."""
+    fixed = {name: [index] for name, index in evidence.items() if name != target}
+    factors = [factor.within(fixed) for factor in network.values()]
+    if target in evidence:
+        factors.append(Factor((target,), np.arange(network[target].table.shape[-1]) == evidence[target]))
+    table, exponent = sum_product(factors, (target,))
+    return as_probability(table, exponent), (table / (table.sum() or 1)).tolist()
+
+
+def _eliminate(factors: Iterable[Factor], keep: tuple[str, ...], ones: Callable[[tuple[int, ...]], Any]) -> Any:
+    """Works on arrays or on Wide tables, whichever `ones` makes."""
     pool = dict(enumerate(factors))
     sizes = {
         name: size for factor in pool.values() for name, size in zip(factor.scope, factor.table.shape, strict=True)
@@ -60,21 +84,24 @@ def sum_product(factors: Iterable[Factor], keep: tuple[str, ...] = ()) -> tuple[
     def joint_size(name: str) -> int:
         return math.prod(sizes[other] for other in {other for k in holders[name] for other in pool[k].scope})
 
+    def product(bucket: Iterable[Factor], scope: tuple[str, ...]) -> Any:
+        table = ones(shape_of(scope, sizes))
+        for factor in bucket:
+            table *= factor.spread(scope)
+        return table
+
     costs = {name: joint_size(name) for name in sizes if name not in keep}
-    exponent = 0
     while costs:
         name = min(costs, key=costs.__getitem__)
         numbers = sorted(holders.pop(name))
         del costs[name]
         bucket = [pool.pop(number) for number in numbers]
         rest = tuple(dict.fromkeys(other for factor in bucket for other in factor.scope if other != name))
-        table, shift = _product(bucket, (*rest, name), sizes)
-        pool[numbers[0]], exponent = Factor(rest, np.asarray(table.sum(axis=-1))), exponent + shift
+        pool[numbers[0]] = Factor(rest, product(bucket, (*rest, name)).sum(axis=-1))
         for other in rest:
             holders[other] = holders[other].difference(numbers) | {numbers[0]}
         costs.update({other: joint_size(other) for other in rest if other in costs})
-    table, shift = _product(pool.values(), keep, sizes)
-    return table, exponent + shift
+    return product(pool.values(), keep)
 
 
 def total(factors: Iterable[Factor]) -> float:
@@ -84,14 +111,4 @@ def total(factors: Iterable[Factor]) -> float:
 
 def as_probability(table: Array, exponent: int) -> float:
     mass = float(table.sum())
-    return min(1.0, max(math.ldexp(mass, min(exponent, 512)), TINY)) if mass else 0.0
-
-
-def _product(factors: Iterable[Factor], scope: tuple[str, ...], sizes: Mapping[str, int]) -> tuple[Array, int]:
-    table, exponent = np.ones(shape_of(scope, sizes)), 0
-    for factor in factors:
-        table *= factor.spread(scope)
-        if (largest := float(table.max())) and not 2**-200 < largest < 2**200:
-            shift = math.frexp(largest)[1]
-            table, exponent = np.asarray(np.ldexp(table, -shift)), exponent + shift
-    return table, exponent
+    return min(1.0, max(math.ldexp(mass, max(-2000, min(exponent, 512))), TINY)) if mass else 0.0

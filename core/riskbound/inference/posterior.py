@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal, localcontext
 from typing import Any
 
 import numpy as np
 
 from riskbound.errors import HistoryError, brief, suggestion
 from riskbound.frozen import FrozenMap
-from riskbound.inference.factors import Factor, weight_factor
+from riskbound.inference.factors import Factor, posterior_of, weight_factor
 from riskbound.language.domains import Value
 from riskbound.model.model import Model, lowered
 from riskbound.policy.policy import Policy
@@ -16,7 +17,9 @@ from riskbound.policy.worlds import Walker
 from riskbound.problem import Slot
 from riskbound.runtime.config import ConfigSource
 from riskbound.runtime.context import Context
-from riskbound.tolerance import weighted
+from riskbound.tolerance import TINY, WIDE_DECIMALS
+
+_LEAST_TRUSTED = 1e-100  # below this a backend's products may have underflowed
 
 
 @dataclass(frozen=True)
@@ -61,8 +64,11 @@ def infer(
     if all(slot.kind == "chance" or slot.name in evidence for slot in slots):
         network = {slot.name: _table(slot, problem.sizes, evidence) for slot in slots}
         probability, row = context.backend("inference").posterior(network, target, evidence)
+        if not probability > _LEAST_TRUSTED:
+            probability, row = posterior_of(network, target, evidence)
     else:
-        probability, row = _following(policy(), target, evidence)
+        with localcontext(WIDE_DECIMALS):
+            probability, row = _following(policy(), target, evidence)
     if not probability:
         facts = ", ".join(f"{name} = {value}" for name, value in given.items())
         raise HistoryError(f"the evidence is impossible: {facts} has probability 0")
@@ -82,8 +88,8 @@ def _following(policy: Policy, target: str, evidence: Mapping[str, int]) -> tupl
     """Pushes probability forward through the policy, remembering only the values that will be read again."""
     walker = Walker(policy._course, evidence)
     last = max(depth for depth, slot in enumerate(walker.slots) if slot.name == target or slot.name in evidence)
-    masses: dict[tuple[Any, tuple[tuple[str, int], ...]], float] = {(policy._course.table.root, ()): 1.0}
-    probability = 1.0
+    # Decimals reach far below the least float, so a value that findings have all but ruled out can come back.
+    masses: dict[tuple[Any, tuple[tuple[str, int], ...]], Decimal] = {(policy._course.table.root, ()): Decimal(1)}
     for depth, slot in enumerate(walker.slots[: last + 1]):
         reached, masses = masses, {}
         for (cursor, values), mass in reached.items():
@@ -94,11 +100,9 @@ def _following(policy: Policy, target: str, evidence: Mapping[str, int]) -> tupl
                         move.cursor,
                         tuple(pair for pair in known if pair[0] == target or walker.still_read(pair[0], depth)),
                     )
-                    masses[key] = masses.get(key, 0.0) + mass * move.probability
-        share = sum(masses.values())
-        probability = weighted(probability, min(share, 1.0))
-        masses = {key: mass / share for key, mass in masses.items() if share}
+                    masses[key] = masses.get(key, 0) + mass * Decimal(move.probability)
+    total = sum(masses.values())
     row = [0.0] * policy._course.domains[target].size
     for (_, values), mass in masses.items():
-        row[dict(values)[target]] += mass
-    return probability, row
+        row[dict(values)[target]] += float(mass / total)
+    return min(1.0, max(float(total), TINY)) if total else 0.0, row

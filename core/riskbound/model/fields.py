@@ -13,6 +13,8 @@ from riskbound.language.domains import Value
 from riskbound.language.expressions import Expression
 
 Number = int | float | Fraction | Decimal | str
+_LARGEST, _FINEST = 10**300, 10**limits.DECIMAL_PLACES
+_TOO_FINE = f"has more than {limits.DECIMAL_PLACES:,} decimal places; round it"
 
 
 def _wrong(wanted: str, found: object, place: Place) -> InputError:
@@ -108,19 +110,27 @@ def exact(item: object, *place: str | int) -> Fraction:
             number = Fraction(item if isinstance(item, int | Fraction) else str(item))
         elif abs((decimal := Decimal(str(item))).adjusted()) > limits.NUMBER_DIGITS:
             raise InputError(f"the number {brief(item)} is too large or too small", place)
+        elif len(decimal.as_tuple().digits) > 2 * limits.DECIMAL_PLACES:  # converting it would take long
+            raise InputError(f"the number {brief(item)} {_TOO_FINE}", place)
         else:
             number = Fraction(decimal)
     except (ValueError, ZeroDivisionError, OverflowError, InvalidOperation):
         raise _wrong("a finite number", item, place) from None
-    if abs(number) > 10**300:
+    if number.denominator > _FINEST:
+        raise InputError(f"the number {brief(item)} {_TOO_FINE}", place)
+    if abs(number) > _LARGEST:
         raise InputError(f"the number {brief(item)} is too large", place)
     return number
 
 
 def bound(item: object, infinite: str, *place: str | int) -> Fraction | None:
     """A time bound; None where it is omitted or is the given infinity."""
-    if item is None or str(item).lower().replace(".inf", "inf").removesuffix("inity").lstrip("+") == infinite:
+    if item is None:
         return None
+    if not isinstance(item, int | Fraction):
+        word = str(item).lower().replace(".inf", "inf").removesuffix("inity").lstrip("+")
+        if word == infinite:
+            return None
     return exact(item, *place)
 
 

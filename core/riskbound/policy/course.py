@@ -1,6 +1,6 @@
 """What every state of one policy shares."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -24,7 +24,8 @@ class Step(NamedTuple):
 class Course:
     """`table` may be a function, so that an engine that needs no policy compiles one only on use.
 
-    `own` names the user's variables. A preparation added the others, and states pass over them.
+    `own` names the user's variables. A preparation added the others, and states pass over them. `opening` holds the
+    value indices of the first decisions where an engine has picked them, so that ties break as in its answer.
     """
 
     def __init__(
@@ -33,9 +34,10 @@ class Course:
         domains: Mapping[str, Domain],
         table: ValueTable | Callable[[], ValueTable],
         own: Collection[str],
+        opening: Sequence[int] = (),
     ) -> None:
         self.problem, self.domains, self._table = problem, domains, table
-        self.own = own
+        self.own, self.opening = own, opening
         self.hidden = "hidden" in problem.features
         self.budgeted = bool(problem.charges) and problem.risk_bound is not None
         self.veiled = {slot.name for slot in problem.slots if not slot.observed}  # a history does not fix these
@@ -51,6 +53,13 @@ class Course:
     @cached_property
     def table(self) -> ValueTable:
         return self._table if isinstance(self._table, ValueTable) else self._table()
+
+    @cached_property
+    def _opening_cursors(self) -> list[Any]:
+        cursors = [self.table.root]
+        for position, index in enumerate(self.opening):
+            cursors.append(self.table.step(cursors[-1], position, index))
+        return cursors
 
     def assignment(self, indices: tuple[int, ...]) -> dict[str, int]:
         return dict(zip(self.names, indices, strict=False))
@@ -68,7 +77,8 @@ class Course:
 
     def best_index(self, cursor: Any, position: int) -> int:
         size = self.steps[position].slot.size
-        index = self.table.choice(cursor, position)
+        on_opening = position < len(self.opening) and cursor == self._opening_cursors[position]
+        index = self.opening[position] if on_opening else self.table.choice(cursor, position)
         if index is not None:
             return index if index < size else 0  # a veiled decision that is surely inactive
         values = self.table.options(cursor, position, size)

@@ -1,6 +1,6 @@
 """A compiled policy."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from riskbound.errors import ConfigError, HistoryError, InputError, UnsupportedError, brief, in_file, suggestion
@@ -25,10 +25,11 @@ class Policy:
         table: ValueTable | Callable[[], ValueTable],
         observe: str = "ordered",
         prepared: Prepared | None = None,
+        opening: Sequence[int] = (),
     ) -> None:
         self._model, self._observe, self._prepared = model, observe, prepared or Prepared(model)
         solved = lowered(self._prepared.model)
-        self._course = Course(observed(solved.problem, observe), solved.domains, table, lowered(model).domains)
+        self._course = Course(observed(solved.problem, observe), solved.domains, table, lowered(model).domains, opening)
 
     @property
     def model(self) -> Model:
@@ -75,6 +76,8 @@ class Policy:
         header = {"table": table.KIND, "observe": self._observe, "model": _with_order(self._model)}
         if self._prepared.model is not self._model:
             header |= {"prepared": _with_order(self._prepared.model), "causal_links": self._prepared.causal_links}
+        if self._course.opening:
+            header["opening"] = list(self._course.opening)
         write_container(path, header, table.arrays)
 
     @classmethod
@@ -91,9 +94,12 @@ class Policy:
             if "prepared" in header:
                 links = tuple(CausalLink(*link) for link in header["causal_links"])
                 prepared = Prepared(Model.from_dict(header["prepared"]), links)
-            policy = cls(Model.from_dict(header["model"]), kind(arrays), header["observe"], prepared)
+            opening = header.get("opening", ())
+            policy = cls(Model.from_dict(header["model"]), kind(arrays), header["observe"], prepared, opening)
+            sizes = [step.domain.size for step in policy._course.steps]
             typed = all(kind.LAYOUT[name] == content.typecode for name, content in arrays.items())
-            sound = typed and policy._course.table.fits([step.domain.size for step in policy._course.steps])
+            sound = typed and policy._course.table.fits(sizes)
+            sound &= all(type(index) is int and 0 <= index < sizes[k] for k, index in enumerate(opening))
         except (ValueError, LookupError, TypeError, RecursionError, ConfigError, UnsupportedError):
             sound = False
         if not sound:

@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from riskbound.logic import nodes as n
 from riskbound.logic.truth import decide
 from riskbound.problem import Link, Problem, Slot
+from riskbound.tolerance import ENDLESS
 
 Matrix = NDArray[Any]
 Arc = tuple[int, int, int]
 _ROUNDS = 3
+_EXACT_UP_TO = ((np.float32, 2**22), (np.float64, 2**51))
 
 
 class _Context(NamedTuple):
@@ -128,10 +130,7 @@ class _Network:
 
     def sure_distances(self) -> Matrix | None:
         """Distances that apply under every assignment; None when no assignment has a schedule."""
-        span = sum(abs(weight) for link in self.links for _, _, weight in link.arcs())
-        kind = np.float32 if span < 2**22 else np.float64 if span < 2**51 else object  # each exact in its range
-        matrix = np.full((len(self.numbers),) * 2, np.inf, dtype=kind)
-        np.fill_diagonal(matrix, 0)
+        matrix = unconnected(len(self.numbers), self.links)
         return self._tighten(matrix, self.numbers, _Context(), self.links, list(self.readers))
 
     def distances_in(self, context: _Context, sure: Matrix, moments: list[int]) -> Matrix | None:
@@ -178,6 +177,16 @@ class _Network:
             if np.array_equal(before, matrix):
                 break
         return matrix
+
+
+def unconnected(size: int, links: Iterable[Link]) -> Matrix:
+    """Distances among events with no arcs yet, in the smallest type that holds the links' sums exactly."""
+    span = sum(abs(weight) for link in links for _, _, weight in link.arcs())
+    kind = next((kind for kind, most in _EXACT_UP_TO if span < most), object)
+    matrix: Matrix = np.empty((size, size), dtype=kind)
+    matrix.fill(ENDLESS)
+    np.fill_diagonal(matrix, 0)
+    return matrix
 
 
 def _add(matrix: Matrix, arcs: Iterable[Arc]) -> bool:

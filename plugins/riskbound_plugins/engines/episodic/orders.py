@@ -12,6 +12,7 @@ from riskbound.episodic.model import BoundEpisodes
 from riskbound.logic.arrays import Array
 from riskbound.plugin import Context
 from riskbound.timing.incremental import IncrementalNetwork
+from riskbound.timing.precedence import unconnected
 from riskbound_plugins.engines.episodic.states import Component, Stage, States
 
 Mark = tuple[str, bool]  # an event, and whether this is where it starts episodes
@@ -34,9 +35,7 @@ class Orders:
 
     def _all_pairs(self) -> Array:
         arcs = [arc for link in self.problem.links for arc in link.arcs()]
-        exact_in_floats = sum(abs(weight) for _, _, weight in arcs) < 2**51
-        distances = np.full((len(self.numbers),) * 2, np.inf, dtype=float if exact_in_floats else object)
-        np.fill_diagonal(distances, 0)
+        distances = unconnected(len(self.numbers), self.problem.links)
         for source, target, weight in arcs:
             place = self.numbers[source], self.numbers[target]
             distances[place] = min(distances[place], weight)

@@ -19,6 +19,7 @@ from riskbound.timing.controllability import Conflict, Controllability
 from riskbound.timing.scenarios import find_conflicts
 
 _TAIL = 1e-9
+_STEPS = 10_000  # the fewest ticks across a distribution
 _PORTIONS = 40
 # With choices, narrowing for one scenario costs the others too. Each try gives up scenarios below one of these.
 _LEAST_MASSES = (0.0, 0.3, 0.7, 0.9, 0.99)
@@ -42,9 +43,11 @@ class _Allocation:
     def __init__(self, request: PrepareRequest, least_mass: float) -> None:
         self.request, self.least_mass, self.problem = request, least_mass, lowered(request.model).problem
         self.entries = {k: entry for k, entry in enumerate(request.model.temporal) if entry.distribution}
-        ends = {k: (_quantile(entry, _TAIL), _quantile(entry, 1 - _TAIL)) for k, entry in self.entries.items()}
+        ends = {k: _wide_bounds(entry) for k, entry in self.entries.items()}
         narrowest = min(high - low for low, high in ends.values())
-        self.finer = 10 ** max(0, math.ceil(math.log10(1e4 * self.problem.tick / max(narrowest, 1e-12))))
+        self.finer = 1
+        while self.problem.tick / self.finer > Fraction(narrowest) / _STEPS:
+            self.finer *= 10
         self.tick = self.problem.tick / self.finer
         self.bounds = {
             k: (round(Fraction(low) / self.tick), round(Fraction(high) / self.tick)) for k, (low, high) in ends.items()
@@ -120,6 +123,12 @@ class _Allocation:
         )
 
 
-def _quantile(entry: Temporal, share: float) -> float:
+def _wide_bounds(entry: Temporal) -> tuple[float, float]:
+    """Bounds on all but the far tails, kept apart even where floats cannot tell the distribution from a point."""
     assert entry.distribution is not None
-    return entry.distribution.quantile(share, *entry.support)
+    least, most = entry.support
+    low, high = (entry.distribution.quantile(share, least, most) for share in (_TAIL, 1 - _TAIL))
+    margin = _TAIL * high or _TAIL
+    if high - low < margin:
+        return max(least, low - margin), min(most, high + margin)
+    return low, high

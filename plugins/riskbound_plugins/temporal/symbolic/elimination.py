@@ -1,13 +1,13 @@
 """Eliminates events one at a time. Each arc maps a weight w to the assignments under which it is at most w."""
 
 import bisect
-import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from riskbound.logic import nodes as n
 from riskbound.logic.builder import Builder
 from riskbound.problem import Link
+from riskbound.tolerance import ENDLESS
 from riskbound_plugins.temporal.symbolic.plan import Arc, Pair, plan_elimination
 
 # Rising weights with growing conditions.
@@ -29,7 +29,7 @@ def build_schedulable(links: Sequence[Link], progress: Callable[[int, int], None
             negative |= _at_most(ladder, -1, builder.false)
         elif ladder:
             ladders[pair] = ladder
-            sure = ladder[-1][0] if ladder[-1][1] == builder.true else math.inf
+            sure = ladder[-1][0] if ladder[-1][1] == builder.true else ENDLESS
             arcs[pair] = Arc(ladder[0][0], sure, min(builder.top(guard) for _, guard in entries))
     removals = plan_elimination(arcs)
     if removals is None:

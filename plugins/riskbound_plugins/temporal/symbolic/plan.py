@@ -1,10 +1,11 @@
 """A dry run of event elimination on plain numbers: its order, and which distances can matter."""
 
 import heapq
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from riskbound.tolerance import ENDLESS
 
 Pair = tuple[str, str]
 
@@ -20,8 +21,8 @@ class Arc:
     least: float
     sure: float
     top: int
-    least_rest: float = math.inf
-    sure_rest: float = math.inf
+    least_rest: float = ENDLESS
+    sure_rest: float = ENDLESS
 
 
 class Removal(NamedTuple):
@@ -62,7 +63,7 @@ def plan_elimination(arcs: dict[Pair, Arc]) -> list[Removal] | None:
                     if first.sure + second.sure < 0:
                         return None
                     continue
-                arc = arcs.setdefault((source, target), Arc(math.inf, math.inf, first.top))
+                arc = arcs.setdefault((source, target), Arc(ENDLESS, ENDLESS, first.top))
                 arc.least, arc.sure = (
                     min(arc.least, first.least + second.least),
                     min(arc.sure, first.sure + second.sure),
