@@ -3,6 +3,7 @@
 import graphlib
 import itertools
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -16,6 +17,7 @@ from riskbound.model.model import Model, lowered
 from riskbound.model.variables import Variable, decision
 
 Warn = Callable[[str], None]
+_FINDING = re.compile(r"""\W*(?:observed|evidence)[\s=]+"?(.*?)["\s]*""", re.IGNORECASE)
 
 
 @dataclass
@@ -31,10 +33,14 @@ class Node:
 
 @dataclass
 class Diagram:
+    """Nodes by name. `findings` names the variables that the file says were observed."""
+
     name: str = ""
     nodes: dict[str, Node] = field(default_factory=dict)
+    findings: list[str] = field(default_factory=list)
 
     def add(self, name: str, node: Node) -> None:
+        """Declare a variable."""
         if name in self.nodes:
             raise InputError(f"the variable {brief(name)} is declared twice", line=node.line)
         if not node.states and node.kind != "utility":
@@ -42,23 +48,75 @@ class Diagram:
         self.nodes[name] = node
 
     def node(self, name: str, line: int | None = None) -> Node:
+        """A declared variable. `line` is where the file names it."""
         if name not in self.nodes:
             raise InputError(f"unknown variable {brief(name)}{suggestion(name, self.nodes)}", line=line)
         return self.nodes[name]
 
+    def note_property(self, name: str, text: str) -> None:
+        """Take a variable's free-text property. Editors store a finding in one, as `observed STATE`."""
+        finding = _FINDING.fullmatch(text)
+        if finding and finding[1] in self.nodes[name].states:
+            self.findings.append(name)
+
+    def impose(self, policies: Mapping[str, Node]) -> None:
+        """Replace these decisions by chance nodes. Later decisions still recall them, and what they saw."""
+        if not policies:
+            return
+        known = {name: self._known_at(name) for name, node in self.nodes.items() if node.kind == "decision"}
+        for name, policy in policies.items():
+            for parent in policy.parents:
+                if parent not in known[name]:
+                    cause = f"the policy imposed on {name} reads {parent}, which that decision does not see"
+                    raise InputError(cause, line=policy.line)
+        for name, seen in known.items():
+            self.nodes[name].parents = seen
+        self.nodes.update(policies)
+
+    def _known_at(self, name: str) -> list[str]:
+        """A decision's parents, the decisions before it, and their parents."""
+        parents = {other: node.parents for other, node in self.nodes.items()}
+        ancestors = ancestors_of(name, parents)
+        if name in ancestors:
+            raise InputError(f"circular dependency through {name}", line=self.nodes[name].line)
+        known = list(parents[name])
+        for other, node in self.nodes.items():
+            if node.kind == "decision" and other in ancestors:
+                known += [*node.parents, other]
+        return list(dict.fromkeys(known))
+
     def to_model(self, warn: Warn) -> Model:
         """With perfect recall: a decision sees whatever an earlier one saw."""
+        if self.findings:
+            warn(f"the file's stored evidence is not applied ({listing(self.findings)}); use `query --given`")
         try:
             return _Translation(self, warn).model()
         except InputError as error:
-            named = next((self.nodes[str(step)] for step in error.place[:2] if step in self.nodes), None)
-            error.line = error.line or (named.line if named else None)
+            named = [self.nodes[str(step)] for step in error.place[:2] if step in self.nodes]
+            if named:
+                error.line = error.line or named[0].line
             raise
 
 
+def ancestors_of(name: str, parents: Mapping[str, Sequence[str]]) -> set[str]:
+    """The names with a path to this one. The graph may have cycles."""
+    found: set[str] = set()
+    pending = list(parents[name])
+    while pending:
+        other = pending.pop()
+        if other not in found:
+            found.add(other)
+            pending += parents[other]
+    return found
+
+
 class _Translation:
+    """Places a diagram's variables one after another, each decision right after what it sees."""
+
     def __init__(self, diagram: Diagram, warn: Warn) -> None:
-        self.diagram, self.nodes, self.warn = diagram, diagram.nodes, warn
+        self.diagram = diagram
+        self.nodes = diagram.nodes
+        self.warn = warn
         for name, node in self.nodes.items():
             if any(diagram.node(parent, node.line).kind == "utility" for parent in node.parents):
                 raise InputError("a utility cannot be a parent", (name,))
@@ -68,27 +126,15 @@ class _Translation:
                 raise InputError("it has no table", (name,))
         self.domains = {name: values_of(node.states) for name, node in self.nodes.items() if node.kind != "utility"}
         self.placed: dict[str, Variable] = {}
-        self.rank = {name: rank for rank, name in enumerate(self.topological())}
-
-    def topological(self) -> list[str]:
-        try:
-            return list(graphlib.TopologicalSorter({n: self.nodes[n].parents for n in self.domains}).static_order())
-        except graphlib.CycleError as error:
-            raise InputError(f"circular dependency: {' -> '.join(error.args[1])}", (error.args[1][0],)) from None
 
     def model(self) -> Model:
         seen: set[str] = set()
-        decisions = sorted(
-            (name for name, node in self.nodes.items() if node.kind == "decision"), key=self.rank.__getitem__
-        )
-        for earlier, later in itertools.pairwise(decisions):
-            if earlier not in self.ancestors([later]):
-                self.warn(f"no path orders the decisions {earlier} and {later}; {earlier} is taken first")
-        for name in decisions:
-            fresh = [parent for parent in self.nodes[name].parents if self.nodes[parent].kind == "chance"]
-            fresh = [parent for parent in fresh if parent not in seen]
-            for parent in [parent for parent in fresh if parent in self.placed]:
-                self.reveal(parent)
+        for name in self.decisions_in_order():
+            chance_parents = [parent for parent in self.nodes[name].parents if self.nodes[parent].kind == "chance"]
+            fresh = [parent for parent in chance_parents if parent not in seen]
+            for parent in fresh:
+                if parent in self.placed:
+                    self.reveal(parent)
             for ancestor in self.ancestors(fresh):
                 self.place(ancestor, observed=ancestor in fresh)
             seen.update(fresh)
@@ -100,6 +146,19 @@ class _Translation:
         self.check_zero_rows(model)
         return model
 
+    def decisions_in_order(self) -> list[str]:
+        parents = {name: self.nodes[name].parents for name in self.domains}
+        try:
+            order = list(graphlib.TopologicalSorter(parents).static_order())
+        except graphlib.CycleError as error:
+            cycle = error.args[1]
+            raise InputError(f"circular dependency: {' -> '.join(cycle)}", (cycle[0],)) from None
+        decisions = [name for name in order if self.nodes[name].kind == "decision"]
+        for earlier, later in itertools.pairwise(decisions):
+            if earlier not in ancestors_of(later, parents):
+                self.warn(f"no path orders the decisions {earlier} and {later}; {earlier} is taken first")
+        return decisions
+
     def ancestors(self, names: Sequence[str]) -> list[str]:
         """The names and their ancestors, each soon after its parents, so that few values are held at a time."""
         found: dict[str, None] = {}
@@ -109,7 +168,8 @@ class _Translation:
             if ready:
                 found[name] = None
             elif name not in found:
-                pending += [(name, True), *((parent, False) for parent in reversed(self.nodes[name].parents))]
+                pending.append((name, True))
+                pending += [(parent, False) for parent in reversed(self.nodes[name].parents)]
         return list(found)
 
     def place(self, name: str, observed: bool) -> None:
@@ -120,25 +180,31 @@ class _Translation:
 
     def reveal(self, name: str) -> None:
         """A variable that had to be placed unseen, for its children's sake, is shown by a copy."""
-        copy, size = f"{name} (seen)", len(self.domains[name])
+        copy = f"{name} (seen)"
         while copy in self.nodes:
             copy += "'"
+        size = len(self.domains[name])
         identity = [float(row == column) for row in range(size) for column in range(size)]
-        self.placed[copy] = table_variable(copy, [name], identity, self.domains | {copy: self.domains[name]}, self.warn)
+        domains = self.domains | {copy: self.domains[name]}
+        self.placed[copy] = table_variable(copy, [name], identity, domains, self.warn)
 
     def cost(self, name: str, node: Node) -> CostTable:
         domains: list[Sequence[Value]] = [self.domains[parent] for parent in node.parents]
-        table, needed = node.table or (), math.prod(map(len, domains))
+        table = node.table or ()
+        needed = math.prod(map(len, domains))
         if len(table) != needed:
             raise InputError(f"the table has {len(table)} numbers where {needed} are needed", (name,))
-        return CostTable(node.parents, [(*row, -u) for row, u in zip(itertools.product(*domains), table, strict=True)])
+        utilities = zip(itertools.product(*domains), table, strict=True)
+        return CostTable(node.parents, [(*values, -utility) for values, utility in utilities])
 
     def check_zero_rows(self, model: Model) -> None:
         """A row of zeros marks impossible parents. If they can occur, any answer would be made up."""
         for name, node in self.nodes.items():
-            size, table = len(node.states), node.table or ()
-            rows = range(len(table) // size) if node.kind == "chance" else ()
-            empty = [row for row in rows if not any(table[row * size : (row + 1) * size])]
+            if node.kind != "chance":
+                continue
+            size = len(node.states)
+            table = node.table or ()
+            empty = [row for row in range(len(table) // size) if not any(table[row * size : (row + 1) * size])]
             if empty and (where := self.possible_row(model, node, empty)):
                 raise InputError(f"the row for {where} is all zero, yet those values can occur", (name,))
 
@@ -147,7 +213,8 @@ class _Translation:
 
         from riskbound.inference.factors import sum_product, weight_factor
 
-        problem, needed = lowered(model).problem, set(self.ancestors(node.parents))
+        problem = lowered(model).problem
+        needed = set(self.ancestors(node.parents))
         factors = [weight_factor(slot, problem.sizes) for slot in problem.slots if slot.name in needed]
         table = sum_product(factors, tuple(node.parents))[0]
         row = next((row for row in rows if table.ravel()[row]), None)

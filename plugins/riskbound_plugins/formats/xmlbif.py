@@ -1,50 +1,94 @@
 """Bayesian networks and influence diagrams in XMLBIF, with pyAgrum's decision and utility nodes."""
 
+from __future__ import annotations
+
 import re
+from typing import TYPE_CHECKING, Literal
 
 from riskbound import Model
 from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
+
+if TYPE_CHECKING:
+    from riskbound.files.xml_text import Element
+    from riskbound.inference.diagram import Diagram
 
 INFO = PluginInfo(
     summary="networks and influence diagrams in XMLBIF",
     extensions=(".xml", ".bifxml", ".xmlbif", ".xbif"),
     features=frozenset({"network"}),
 )
+_KINDS: dict[str, Literal["chance", "decision", "utility"]] = {
+    "nature": "chance",
+    "chance": "chance",
+    "discrete": "chance",
+    "decision": "decision",
+    "utility": "utility",
+}
+_DECORATION = ("property", "comment", "description")
 
 
 @hookimpl
 def riskbound_recognise(request: ReadRequest) -> bool:
+    """Whether the file is XML with a BIF element."""
     return request.head.lstrip().startswith("<") and re.search(r"(?i)<BIF[\s>]", request.head) is not None
 
 
 @hookimpl
 def riskbound_read(request: ReadRequest) -> Model:
+    """The file's one network."""
     from riskbound.files.xml_text import parse_xml
-    from riskbound.inference.diagram import Diagram, Node
+    from riskbound.inference.diagram import Diagram
 
-    network = parse_xml(request.data).one("network")
-    diagram = Diagram("".join(name.text for name in network.all("name")))
+    root = parse_xml(request.data)
+    root.ignore(attributes=["version"])
+    network = root.one("network")
+    diagram = Diagram(network.optional_text("name"))
     for variable in network.all("variable"):
-        states = [state.text for state in variable.children if state.tag in ("outcome", "value")]
-        node = Node("chance", states, line=variable.line)
-        match variable.attributes.get("type", "nature").lower():
-            case "decision":
-                node.kind = "decision"
-            case "utility":
-                node.kind = "utility"
-            case other if other not in ("nature", "chance", "discrete"):
-                variable.fail(f"variables of type {other!r} are not supported")
-        diagram.add(variable.one("name").text, node)
+        _add_variable(variable, diagram)
     if not diagram.nodes:
         network.fail("the network has no variable")
     defined = set()
-    for definition in (child for child in network.children if child.tag in ("definition", "probability")):
+    for definition in network.children("definition", "probability"):
         name = definition.one("for").text
         if name in defined:
             definition.fail(f"{name} is defined twice")
         defined.add(name)
-        node = diagram.node(name, definition.line)
-        node.line, node.parents = definition.line, [given.text for given in definition.all("given")]
-        if node.kind != "decision":
-            node.table = definition.one("table").numbers()
+        _define(name, definition, diagram)
+    root.refuse_unread(_DECORATION)
     return diagram.to_model(request.context.warn)
+
+
+def _add_variable(variable: Element, diagram: Diagram) -> None:
+    from riskbound.inference.diagram import Node
+
+    name = variable.one("name").text
+    states = [state.text for state in variable.children("outcome", "value")]
+    diagram.add(name, Node(_kind_of(variable), states, line=variable.line))
+    for note in variable.all("property"):
+        diagram.note_property(name, note.text)
+
+
+def _kind_of(variable: Element) -> Literal["chance", "decision", "utility"]:
+    """Version 0.3 gives the type in an attribute, and 0.2 in an element."""
+    in_attribute = variable.attribute("type", "").lower()
+    in_element = variable.optional_text("type").lower()
+    for word in (in_attribute, in_element):
+        if word and word not in _KINDS:
+            variable.fail(f"variables of type {word!r} are not supported")
+    kind = _KINDS[in_attribute or in_element or "nature"]
+    if in_element not in ("", "discrete") and _KINDS[in_element] != kind:
+        variable.fail(f"the variable has two types, {in_attribute!r} and {in_element!r}")
+    return kind
+
+
+def _define(name: str, definition: Element, diagram: Diagram) -> None:
+    node = diagram.node(name, definition.line)
+    node.line = definition.line
+    node.parents = [given.text for given in definition.all("given")]
+    if node.kind != "decision":
+        node.table = definition.one("table").numbers()
+        return
+    for table in definition.all("table"):
+        # Some editors fill a decision's table with one number, which prefers nothing.
+        if len(set(table.numbers())) > 1:
+            table.fail(f"the decision {name} has a table, which is not supported; to impose it, use the type 'nature'")

@@ -1,63 +1,74 @@
-"""The variables, links and utilities of a ProbModelXML file."""
+"""The variables, links, probabilities and policies of a ProbModelXML file."""
 
-import graphlib
-import itertools
-from fractions import Fraction
+from collections.abc import Mapping
 
-import numpy as np
-
+from riskbound.errors import listing
 from riskbound.files.xml_text import Element
-from riskbound.inference.diagram import Diagram, Node, Warn
-from riskbound.inference.factors import Factor
-from riskbound.logic.arrays import shape_of
+from riskbound.inference.diagram import Diagram, Node, Warn, ancestors_of
 from riskbound_plugins.formats.pgmx.potentials import States, listed_variables, tabulate
+from riskbound_plugins.formats.pgmx.utilities import utility_nodes
+
+# These describe the network, or set up the editor, wherever they stand.
+_DECORATION = ("comment", "additionalproperties", "properties", "language", "defaultstates", "variabletype")
+Parents = Mapping[str, list[str]]
 
 
 def read_diagram(root: Element, warn: Warn) -> Diagram:
-    network, diagram = root.one("probnet"), Diagram()
-    if (kind := network.attribute("type")) not in ("BayesianNetwork", "InfluenceDiagram"):
+    """The network under the root element. Anything in it that is neither read nor decoration is refused."""
+    root.ignore(attributes=["formatversion"])
+    network = root.one("probnet")
+    kind = network.attribute("type")
+    if kind not in ("BayesianNetwork", "InfluenceDiagram"):
         network.fail(f"networks of type {kind} are not supported")
+    network.ignore("additionalconstraints", "timeunit")  # the first limits editing; the second, time slices
+    agents = network.all("agents", "agent")
+    if len(agents) > 1:
+        agents[1].fail("several agents are not supported")
+    network.ignore("agents")
+
+    diagram = Diagram()
     utilities = _read_variables(network, diagram)
-    for link in network.all("links", "link"):
-        ends = [end.attribute("name") for end in link.all("variable")] or [link.attribute(k) for k in ("var1", "var2")]
-        if len(ends) != 2 or link.attributes.get("directed") == "false" or len(link.children) > 2:
-            link.fail("only plain directed links between two variables are supported")
-        if ends[1] not in utilities and (target := diagram.node(ends[1], link.line)).kind == "decision":
-            target.parents = [*target.parents, ends[0]]
+    parents = _read_links(network, diagram, utilities)
     states = {name: node.states for name, node in diagram.nodes.items()}
-    potentials: dict[str, Element] = {}
-    for potential in network.all("potentials", "potential"):
-        subject = next(iter(listed_variables(potential)), "")
-        if subject in potentials:
-            potential.fail(f"{subject} has two potentials")
-        potentials[subject] = potential
-        if subject not in utilities:
-            node = diagram.node(subject, potential.line)
-            if node.kind == "decision":
-                potential.fail(f"the decision {subject} has an imposed policy, which is not supported")
-            factor = tabulate(potential, subject, states)
-            node.line, node.parents = potential.line, [name for name in factor.scope if name != subject]
-            node.table = factor.spread([*node.parents, subject]).ravel().tolist()
-    scales = _scales(root, utilities)
-    for name, terms in _final_utilities(utilities, potentials, states).items():
-        for number, term in enumerate(terms):
-            table = [amount * scales[name] for amount in term.table.ravel().tolist()]
-            diagram.add(f"{name} ({number + 1})", Node("utility", (), term.scope, table, potentials[name].line))
-    if root.all("evidence", "evidencecase", "finding"):
-        warn("the file's stored evidence is not applied; use `query --given`")
+    potentials = _potentials_by_subject(root)
+    _inform_decisions(diagram, parents)
+    policies = {}
+    for name, potential in potentials.items():
+        if name in utilities:
+            continue
+        is_decision = diagram.node(name, potential.line).kind == "decision"
+        if is_decision:
+            policies[name] = _chance_node(name, potential, states)
+        else:
+            diagram.nodes[name] = _chance_node(name, potential, states)
+    diagram.impose(policies)
+    for name, node in utility_nodes(root, utilities, potentials, parents, states).items():
+        diagram.add(name, node)
+    _check_evidence(root, warn, is_valued=bool(utilities))
+    root.refuse_unread(_DECORATION)
     return diagram
 
 
 def _read_variables(network: Element, diagram: Diagram) -> dict[str, Element]:
     """Adds the finite variables, and returns the utilities."""
-    utilities = {}
+    utilities: dict[str, Element] = {}
     for variable in network.all("variables", "variable"):
-        name, role = variable.attribute("name"), variable.attribute("role")
-        if "timeslice" in variable.attributes or role not in ("chance", "decision", "utility"):
-            variable.fail(f"{name} is temporal or has an unknown role, which is not supported")
+        # The thresholds of a discretized variable only say what its states stand for.
+        variable.ignore("coordinates", "precision", "unit", "thresholds", "agent", attributes=["isinput"])
+        name = variable.attribute("name")
+        role = variable.attribute("role")
+        if name in utilities or name in diagram.nodes:
+            variable.fail(f"the variable {name!r} is declared twice")
+        if variable.attribute("timeslice", ""):
+            variable.fail(f"{name} is temporal (timeSlice), which is not supported")
+        if variable.all("alwaysobserved"):
+            variable.fail(f"{name} is AlwaysObserved, which is not supported; link it to the decisions that see it")
         if role == "utility":
+            variable.ignore("states", attributes=["type"])
             utilities[name] = variable
             continue
+        if role not in ("chance", "decision"):
+            variable.fail(f"{name} has the role {role!r}, which is not supported")
         if variable.attribute("type") not in ("finiteStates", "discretized"):
             variable.fail(f"{name} is {variable.attribute('type')}; only finite variables are supported")
         states = [state.attribute("name") for state in variable.all("states", "state")]
@@ -65,60 +76,68 @@ def _read_variables(network: Element, diagram: Diagram) -> dict[str, Element]:
     return utilities
 
 
-def _scales(root: Element, utilities: dict[str, Element]) -> dict[str, Fraction]:
-    """Each utility's weight: that of its criterion."""
-    listed = root.all("inferenceoptions", "multicriteriaoptions", "unicriterion", "scales", "scale")
-    scales = {
-        scale.attribute("criterion"): sum(scale.numbers(scale.attribute("value")), Fraction()) for scale in listed
-    }
-    criteria = {name: "".join(c.attribute("name") for c in each.all("criterion")) for name, each in utilities.items()}
-    named = set(criteria.values()) - {""}
-    if len(named) > 1 and not named <= scales.keys():
-        root.fail(f"the criteria {', '.join(sorted(named))} have no unicriterion scales to add them by")
-    return {name: scales.get(criterion, Fraction(1)) for name, criterion in criteria.items()}
+def _read_links(network: Element, diagram: Diagram, utilities: Mapping[str, Element]) -> Parents:
+    """For each variable, those with a link to it."""
+    parents: dict[str, list[str]] = {name: [] for name in (*diagram.nodes, *utilities)}
+    for link in network.all("links", "link"):
+        link.ignore("label")
+        ends = [end.attribute("name") for end in link.all("variable")]
+        ends = ends or [link.attribute("var1"), link.attribute("var2")]
+        if len(ends) != 2 or link.attribute("directed", "true").lower() not in ("true", "1"):
+            link.fail("only directed links between two variables are supported")
+        source, target = ends
+        if link.all("potential"):
+            link.fail(f"the link from {source} to {target} has a restriction (linkRestriction), which is not supported")
+        if link.all("revelationcondition"):
+            link.fail(f"the link from {source} to {target} has revealing states (RevelationCondition), not supported")
+        for name in ends:
+            if name not in utilities:
+                diagram.node(name, link.line)
+        if source in utilities and target not in utilities:
+            link.fail(f"the utility {source} cannot be a parent of {target}")
+        if source not in parents[target]:
+            parents[target].append(source)
+    return parents
 
 
-def _final_utilities(
-    utilities: dict[str, Element], potentials: dict[str, Element], states: States
-) -> dict[str, list[Factor]]:
-    """The utilities that no other combines, each as a sum of tables."""
-    parts: dict[str, list[str]] = {}
-    for name, variable in utilities.items():
-        if name not in potentials:
-            variable.fail(f"the utility {name} has no potential")
-        combined = potentials[name].attribute("type") in ("Sum", "Product")
-        parts[name] = listed_variables(potentials[name])[1:] if combined else []
-        if not set(parts[name]) <= utilities.keys():
-            potentials[name].fail(f"{name} combines something that is not a utility")
-    try:
-        order = list(graphlib.TopologicalSorter(parts).static_order())
-    except graphlib.CycleError as error:
-        potentials[error.args[1][0]].fail(f"circular dependency: {' -> '.join(error.args[1])}")
-    terms: dict[str, list[Factor]] = {}
-    for name in order:
-        kind = potentials[name].attribute("type")
-        if kind == "Sum":
-            terms[name] = _gathered([term for part in parts[name] for term in terms[part]])
-        elif kind == "Product":
-            terms[name] = [Factor((), np.array(1, dtype=object))]
-            for part in parts[name]:
-                terms[name] = _gathered([_times(a, b, states) for a in terms[name] for b in terms[part]])
-        else:
-            terms[name] = [tabulate(potentials[name], name, states)]
-    inner = set(itertools.chain(*parts.values()))
-    return {name: terms[name] for name in utilities if name not in inner}
+def _potentials_by_subject(root: Element) -> dict[str, Element]:
+    """The potential of a decision is a policy that the file imposes."""
+    potentials = {}
+    for potential in (*root.all("probnet", "potentials", "potential"), *root.all("policies", "potential")):
+        names = listed_variables(potential)
+        if not names:
+            potential.fail("the potential names no variable")
+        if names[0] in potentials:
+            potential.fail(f"{names[0]} has two potentials")
+        potentials[names[0]] = potential
+    return potentials
 
 
-def _times(first: Factor, second: Factor, states: States) -> Factor:
-    scope = tuple(dict.fromkeys(first.scope + second.scope))
-    shape_of(scope, {name: len(states[name]) for name in scope})
-    return Factor(scope, np.asarray(first.spread(scope) * second.spread(scope), dtype=object))
+def _inform_decisions(diagram: Diagram, parents: Parents) -> None:
+    """A decision sees its parents, and follows each decision with a path to it, even one that no table reads."""
+    decisions = [name for name, node in diagram.nodes.items() if node.kind == "decision"]
+    for name in decisions:
+        ancestors = ancestors_of(name, parents)
+        earlier = [other for other in decisions if other in ancestors and other not in parents[name]]
+        diagram.nodes[name].parents = [*parents[name], *earlier]
 
 
-def _gathered(terms: list[Factor]) -> list[Factor]:
-    """The same sum with one table for each scope."""
-    sums: dict[tuple[str, ...], object] = {}
-    for term in terms:
-        scope = tuple(sorted(term.scope))
-        sums[scope] = term.spread(scope) + sums.get(scope, 0)
-    return [Factor(scope, np.asarray(table, dtype=object)) for scope, table in sums.items()]
+def _chance_node(name: str, potential: Element, states: States) -> Node:
+    factor = tabulate(potential, name, states)
+    parents = [other for other in factor.scope if other != name]
+    table = factor.spread([*parents, name]).ravel().tolist()
+    return Node("chance", states[name], parents, table, potential.line)
+
+
+def _check_evidence(root: Element, warn: Warn, is_valued: bool) -> None:
+    """The first case is known before any decision, so it changes a diagram's value. Later ones are saved queries."""
+    cases = root.all("evidence", "evidencecase")
+    found = []
+    for case in cases:
+        case.skip()
+        names = [finding.attribute("variable", "?") for finding in case.all("finding")]
+        if names and is_valued and case is cases[0]:
+            case.fail(f"pre-resolution evidence ({listing(names)}) is not supported; remove it and use `query --given`")
+        found += names
+    if found:
+        warn(f"the file's stored evidence is not applied ({listing(dict.fromkeys(found))}); use `query --given`")
