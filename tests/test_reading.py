@@ -14,6 +14,7 @@ from conftest import EXAMPLES, ROOT
 
 SAMPLES = [*sorted((ROOT / "tests/samples").iterdir()), EXAMPLES / "warmup.yaml", EXAMPLES / "corridor.yaml"]
 SAMPLES += sorted((EXAMPLES / "pddl").iterdir())
+pytestmark = pytest.mark.filterwarnings("ignore:.*the rewards play no part")
 CONFIG = {"pomdp.goal": "out"}
 SURPRISES = [
     *["", "0", "-1", "1.5", "1e999", "-1e-999", "nan", "inf", "9" * 30, "9" * 5000, "1/0", "²", "٣", "\0", "\n", "*"],

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from riskbound import InputError, Model, Temporal
-from riskbound.errors import brief
+from riskbound.errors import brief, inside, listing
 from riskbound.files.documents import located, parse_document
 from riskbound.model import fields
 from riskbound.model.document import read_each
@@ -13,41 +13,87 @@ from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
 INFO = PluginInfo(summary="HEATlab and DREAM temporal networks", extensions=(".json",), priority=-5)
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
 _MILLISECONDS = 1000
+_ORIGIN = "0"
+
+_NOTES = ("name", "description", "comment")
+# One executive runs the whole network, so who owns a node, and where, changes nothing.
+_ABOUT_AGENTS = ("owner_id", "local_id", "location", "start")
+_TOP_KEYS = ("nodes", "constraints", "num_agents", *_NOTES)
+_NODE_KEYS = ("node_id", "min_domain", "max_domain", "executed", *_ABOUT_AGENTS, *_NOTES)
+_NEEDED_BY_CONSTRAINTS = ("first_node", "second_node", "min_duration", "max_duration")
+_CONSTRAINT_KEYS = (*_NEEDED_BY_CONSTRAINTS, "type", "distribution", *_NOTES)
+# DREAM calls every distribution empirical, and reads only its name.
+_DISTRIBUTION_TYPES = {"N": ("empirical", "normal", "gaussian"), "U": ("empirical", "uniform")}
 
 
 @hookimpl
 def riskbound_recognise(request: ReadRequest) -> bool:
-    return bool(re.search(r'"(node_id|first_node)"\s*:', request.head)) and not re.search(r'"format"\s*:', request.head)
+    """Whether the file has HEATlab's keys and is not one of riskbound's own."""
+    has_nodes = re.search(r'"(node_id|first_node)"\s*:', request.head) is not None
+    return has_nodes and re.search(r'"format"\s*:', request.head) is None
 
 
 @hookimpl
 def riskbound_read(request: ReadRequest) -> Model:
+    """The network's constraints and its nodes' bounds, as temporal constraints."""
     document = parse_document(request.text, request.path)
     with located(request.text):
-        top = fields.record(document, fields.mapping(document), ("nodes", "constraints"))
-        bounds = [link for link in read_each(top, "nodes", _domain) if link]
-        return Model(temporal=[*read_each(top, "constraints", _constraint), *bounds])
+        top = fields.record(document, _TOP_KEYS, ("nodes", "constraints"))
+        windows = [window for window in read_each(top, "nodes", _window) if window]
+        constraints = read_each(top, "constraints", _constraint)
+        model = Model(temporal=[*constraints, *windows])
+    listed = {_ORIGIN, *(str(node["node_id"]) for node in top["nodes"])}
+    used = {event for link in constraints for event in (link.start, link.end)}
+    if unlisted := sorted(used - listed):
+        request.context.warn(f"{request.path}: constraints name nodes that `nodes` lacks: {listing(unlisted)}")
+    return model
 
 
-def _domain(node: Any) -> Temporal | None:
-    fields.record(node, fields.mapping(node), ("node_id",))
-    low, high = node.get("min_domain"), node.get("max_domain")
-    return None if low is None and high is None else Temporal("0", node["node_id"], low, high)
+def _window(entry: object) -> Temporal | None:
+    """The node's bounds from time 0, if it has any."""
+    node = fields.record(entry, _NODE_KEYS, ("node_id",))
+    if node.get("executed"):
+        raise InputError("a node that is already executed is not supported", ("executed",))
+    low = node.get("min_domain")
+    high = node.get("max_domain")
+    if low is None and high is None:
+        return None
+    return Temporal(_ORIGIN, node["node_id"], low, high)
 
 
-def _constraint(entry: Any) -> Temporal:
-    fields.record(entry, fields.mapping(entry), ("first_node", "second_node", "min_duration", "max_duration"))
-    kind, distribution = entry.get("type", "stc"), entry.get("distribution")
-    if kind not in ("stc", "stcu") and distribution is None:
+def _constraint(entry: object) -> Temporal:
+    given = fields.record(entry, _CONSTRAINT_KEYS, _NEEDED_BY_CONSTRAINTS)
+    distribution = None
+    if given.get("distribution") is not None:
+        with inside("distribution"):
+            distribution = _distribution(given["distribution"])
+    kind = given.get("type", "stc")
+    known_kinds = ("stc", "stcu", "pstc") if distribution else ("stc", "stcu")
+    if kind not in known_kinds:
         raise InputError(f"constraints of type {brief(kind)} are not supported", ("type",))
-    if distribution is not None:
-        name = str(fields.mapping(distribution, "distribution").get("name"))
-        named = re.fullmatch(f"([NU])_{_NUMBER}_{_NUMBER}", name)
-        if named is None:
-            raise InputError(f"the distribution {brief(name)} is not supported; expected N_mean_sd", ("distribution",))
-        first, second = (fields.exact(seconds) * _MILLISECONDS for seconds in named.groups()[1:])
-        distribution = (
-            {"normal": {"mean": first, "sd": second}} if named[1] == "N" else {"uniform": {"min": first, "max": second}}
-        )
-    ends, bounds = (entry["first_node"], entry["second_node"]), (entry["min_duration"], entry["max_duration"])
-    return Temporal(*ends, *bounds, contingent=kind == "stcu", distribution=distribution)
+    return Temporal(
+        given["first_node"],
+        given["second_node"],
+        given["min_duration"],
+        given["max_duration"],
+        contingent=kind == "stcu",
+        distribution=distribution,
+    )
+
+
+def _distribution(entry: object) -> dict[str, Any]:
+    """Its name holds its parameters, in seconds."""
+    given = fields.record(entry, ("name", "type"), ("name",))
+    name = str(given["name"])
+    parts = re.fullmatch(f"([NU])_{_NUMBER}_{_NUMBER}", name)
+    if parts is None:
+        raise InputError(f"the distribution {brief(name)} is not supported; expected N_mean_sd or U_min_max")
+    family = parts[1]
+    kind = str(given.get("type", "empirical"))
+    if kind.lower() not in _DISTRIBUTION_TYPES[family]:
+        raise InputError(f"the type {brief(kind)} does not fit the distribution {name}", ("type",))
+    first = fields.exact(parts[2]) * _MILLISECONDS
+    second = fields.exact(parts[3]) * _MILLISECONDS
+    if family == "N":
+        return {"normal": {"mean": first, "sd": second}}
+    return {"uniform": {"min": first, "max": second}}

@@ -1,7 +1,7 @@
 """Weighted CSPs in toulbar2's text format. Variable 7 is called x7, and costs are exact integers."""
 
 import re
-from collections.abc import Iterator
+from typing import NamedTuple, NoReturn
 
 from riskbound import Cost, CostTable, InputError, Model, Table, decision
 from riskbound.errors import brief
@@ -9,26 +9,49 @@ from riskbound.files.disk import decode
 from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
 
 INFO = PluginInfo(summary="weighted constraint problems", extensions=(".wcsp",))
+_INTEGER = re.compile(r"[-+]?[0-9]{1,400}")
+_NEGATIVE = re.compile(r"-[1-9][0-9]*")
+Rows = dict[tuple[int, ...], int]
+
+
+class _Function(NamedTuple):
+    """A cost for each listed combination of values, and a default for the others."""
+
+    names: list[str]
+    default: int
+    rows: Rows
 
 
 @hookimpl
 def riskbound_recognise(request: ReadRequest) -> bool:
+    """Whether the file starts with a name and four numbers."""
     return re.match(r"\s*\S+([ \t]+\d+){4}[ \t]*\n\s*\d", request.head) is not None
 
 
 @hookimpl
 def riskbound_read(request: ReadRequest) -> Model:
+    """The problem, with costs that reach the header's top as constraints."""
     words = _Words(decode(request.data, lenient=True))
     try:
         return _read(words)
     except InputError as error:
-        error.line, error.place = words.line(), ()
+        error.line = words.line()
+        error.place = ()
         raise
 
 
 class _Words:
+    """The file's words. The first is the problem's name."""
+
     def __init__(self, text: str) -> None:
-        self.text, self.words, self.position = text, text.split(), 1
+        self.text = text
+        self.words = text.split()
+        self.position = 1
+
+    def peek(self, ahead: int = 0) -> str:
+        """A coming word, or "" beyond the end."""
+        index = self.position + ahead
+        return self.words[index] if index < len(self.words) else ""
 
     def take(self, count: int, what: str, least: int = 0) -> list[int]:
         words = self.words[self.position : self.position + count]
@@ -36,56 +59,83 @@ class _Words:
             numbers = list(map(int, words))
         except ValueError:
             numbers = []
-        if len(numbers) == count and min(numbers, default=least) >= least:
+        is_plain = "_" not in "".join(words)  # int() would read 1_0 as ten
+        if is_plain and len(numbers) == count and min(numbers, default=least) >= least:
             self.position += count
             return numbers
         for word in words:
+            if not _INTEGER.fullmatch(word) or int(word) < least:
+                self.refuse_next(f"expected {what} but found {brief(word)}")
             self.position += 1
-            if not re.fullmatch(r"[-+]?[0-9]{1,400}", word) or int(word) < least:
-                raise InputError(f"expected {what} but found {brief(word)}")
         raise InputError(f"the file ends where {what} should be")
 
+    def take_plain(self, what: str, extension: str, least: int = 0) -> int:
+        """One number, in a place where toulbar2 marks an extension of the format with a negative one."""
+        if _NEGATIVE.fullmatch(self.peek()):
+            self.refuse_next(f"expected {what} but found {brief(self.peek())}; {extension} are not supported")
+        return self.take(1, what, least)[0]
+
+    def refuse_next(self, cause: str) -> NoReturn:
+        self.position += 1
+        raise InputError(cause)
+
     def line(self) -> int:
+        """That of the last word taken."""
         starts = [match.start() for match in re.finditer(r"\S+", self.text)][: self.position]
         return self.text.count("\n", 0, starts[-1] if starts else 0) + 1
 
 
 def _read(words: _Words) -> Model:
-    count, _, functions, top = words.take(4, "the header's numbers")
-    sizes = words.take(count, "a domain size", 1)
+    variable_count, _, function_count, top = words.take(4, "the header's numbers")
+    sizes = [words.take_plain("a domain size", "interval variables", 1) for _ in range(variable_count)]
     variables = [decision(f"x{number}", range(size)) for number, size in enumerate(sizes)]
-    constraints, costs = [], list[Cost | CostTable]([Cost(0)])
-    for scope, default, rows in _functions(words, functions, sizes):
-        names = [f"x{number}" for number in scope]
-        if default >= top:
-            constraints.append(Table(names, allowed=[row for row, cost in rows.items() if cost < top]))
-        elif forbidden := [row for row, cost in rows.items() if cost >= top]:
-            constraints.append(Table(names, forbidden=forbidden))
-        default = default if default < top else 0
-        priced = [(*row, cost) for row, cost in rows.items() if default != cost < top]
-        if priced or default:
-            costs.append(CostTable(names, priced, default))
-    if words.position < len(words.words):
-        words.position += 1
-        raise InputError(f"there is more after the {functions} cost functions that the header promises")
+    constraints: list[Table] = []
+    costs: list[Cost | CostTable] = [Cost(0)]  # so that a problem with only hard rows still reports a cost
+    for _ in range(function_count):
+        function = _read_function(words, sizes)
+        constraints += _hard_part(function, top)
+        costs += _soft_part(function, top)
+    if words.peek():
+        words.refuse_next(f"there is more after the {function_count} cost functions that the header promises")
     return Model(variables, constraints, costs=costs, cost_below=top, name=words.words[0])
 
 
-def _functions(
-    words: _Words, count: int, sizes: list[int]
-) -> Iterator[tuple[list[int], int, dict[tuple[int, ...], int]]]:
-    for _ in range(count):
-        (arity,) = words.take(1, "an arity (shared cost functions are not supported)")
-        scope = words.take(arity, "a variable's number")
-        if max(scope, default=-1) >= len(sizes):
-            raise InputError(f"there is no variable {max(scope)}")
-        default, length = words.take(2, "a default cost and a row count (global cost functions are not supported)")
-        numbers = words.take(length * (arity + 1), "a value or a cost")
-        columns = [numbers[column :: arity + 1] for column in range(arity + 1)]
-        for variable, column in zip(scope, columns, strict=False):
-            if max(column, default=0) >= sizes[variable]:
-                raise InputError(
-                    f"the function that ends here gives variable {variable} the value {max(column)}, which it lacks"
-                )
-        rows = zip(*columns[:-1], strict=True) if arity else [()] * length
-        yield scope, default, dict(zip(rows, columns[-1], strict=True))
+def _hard_part(function: _Function, top: int) -> list[Table]:
+    if function.default >= top:
+        return [Table(function.names, allowed=[row for row, cost in function.rows.items() if cost < top])]
+    forbidden = [row for row, cost in function.rows.items() if cost >= top]
+    return [Table(function.names, forbidden=forbidden)] if forbidden else []
+
+
+def _soft_part(function: _Function, top: int) -> list[CostTable]:
+    default = function.default if function.default < top else 0
+    priced = [(*row, cost) for row, cost in function.rows.items() if cost != default and cost < top]
+    return [CostTable(function.names, priced, default)] if priced or default else []
+
+
+def _read_function(words: _Words, sizes: list[int]) -> _Function:
+    arity = words.take_plain("an arity", "shared cost functions")
+    scope = words.take(arity, "a variable's number")
+    if max(scope, default=-1) >= len(sizes):
+        raise InputError(f"there is no variable {max(scope)}")
+    default = words.take_plain("a default cost", f"global cost functions such as {brief(words.peek(1))}")
+    length = words.take_plain("a row count", "shared cost functions")
+    numbers = words.take(length * (arity + 1), "a value or a cost")
+    *columns, costs = (numbers[column :: arity + 1] for column in range(arity + 1))
+    for variable, column in zip(scope, columns, strict=True):
+        if max(column, default=0) >= sizes[variable]:
+            cause = f"the function that ends here gives variable {variable} the value {max(column)}, which it lacks"
+            raise InputError(cause)
+    combinations: list[tuple[int, ...]] = list(zip(*columns, strict=True)) if arity else [()] * length
+    return _Function([f"x{number}" for number in scope], default, _rows(combinations, costs))
+
+
+def _rows(combinations: list[tuple[int, ...]], costs: list[int]) -> Rows:
+    rows = dict(zip(combinations, costs, strict=True))
+    if len(rows) == len(costs):
+        return rows
+    for values, cost in zip(combinations, costs, strict=True):
+        if rows[values] != cost:
+            row = " ".join(map(str, values))
+            raise InputError(f"the function that ends here gives the row ({row}) two costs, {cost} and {rows[values]}")
+    return rows

@@ -1,0 +1,162 @@
+"""The variables and tables that a BIF file's blocks declare."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from riskbound import InputError, limits
+from riskbound.errors import brief, suggestion
+from riskbound.inference.diagram import Diagram, Node
+from riskbound_plugins.formats.bif.syntax import Block, name_in, name_lists, read_blocks, split_outside_quotes
+
+_TYPE = re.compile(r"type\s+discrete\s*\[\s*([0-9]{1,9})\s*\]\s*\{(.*)\}", re.DOTALL)
+_ROW = re.compile(r"\((.*)\)(.*)", re.DOTALL)
+_WHOLE = re.compile(r"(table|default)\b(.*)", re.DOTALL)
+Key = tuple[object, ...]  # a state of each parent
+Rows = dict[Key | None, list[float]]  # None holds the default row
+
+
+def read_diagram(text: str) -> Diagram:
+    """The network in BIF text."""
+    blocks = read_blocks(text)
+    diagram = Diagram(_network_name([block for block in blocks if block.keyword == "network"]))
+    for block in blocks:
+        if block.keyword == "variable":
+            with _at_line(block.line):
+                _add_variable(block, diagram)
+    if not diagram.nodes:
+        raise InputError("the file declares no variable")
+    for block in blocks:
+        if block.keyword == "probability":
+            with _at_line(block.line):
+                _add_table(block, diagram)
+    return diagram
+
+
+@contextmanager
+def _at_line(line: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        error.line = error.line or line
+        raise
+
+
+def _network_name(networks: Sequence[Block]) -> str:
+    if not networks:
+        return ""
+    if len(networks) > 1:
+        raise InputError("the file holds a second network", line=networks[1].line)
+    for text, line in networks[0].statements:
+        raise InputError(f"expected a property of the network but found {brief(text)}", line=line)
+    return name_in(networks[0].head)
+
+
+def _add_variable(block: Block, diagram: Diagram) -> None:
+    name = name_in(block.head)
+    for text, line in block.statements:
+        if not text.startswith("type"):
+            raise InputError(f"expected the type of {name} or a property but found {brief(text)}", line=line)
+    declared = _TYPE.fullmatch(block.statements[0].text) if len(block.statements) == 1 else None
+    if declared is None:
+        raise InputError(f"{name} needs one `type discrete [ n ] {{ states }};`")
+    states = _lists_of_length(declared[2], int(declared[1]))[0]
+    diagram.add(name, Node("chance", states, line=block.line))
+    for note in block.properties:
+        diagram.note_property(name, note)
+
+
+def _lists_of_length(text: str, count: int) -> list[list[str]]:
+    """Each way to read the text as that many states."""
+    lists = list(name_lists(text))
+    fitting = [names for names in lists if len(names) == count]
+    if not fitting:
+        found = len(lists[0] if "," in text else lists[-1])
+        raise InputError(f"expected {count} states but found {found}")
+    return fitting
+
+
+def _add_table(block: Block, diagram: Diagram) -> None:
+    name, *parent_names = _family(block.head, diagram)
+    node = diagram.node(name)
+    parents = [diagram.node(parent) for parent in parent_names]
+    if node.table is not None:
+        raise InputError(f"{name} has two tables")
+    if math.prod(len(each.states) for each in (node, *parents)) > limits.TABLE_SIZE:
+        raise InputError(f"the table of {name} has over {limits.TABLE_SIZE:,} entries")
+    keys = list(itertools.product(*(parent.states for parent in parents)))
+    rows: Rows = {}
+    for text, line in block.statements:
+        with _at_line(line):
+            fresh = _rows_in(text, len(node.states), parents, keys)
+            if any(key in rows for key in fresh):
+                raise InputError("this row is given twice")
+        rows |= fresh
+    table = []
+    for key in keys:
+        row = rows.get(key) or rows.get(None)
+        if row is None:
+            raise InputError(f"{name} has no row for ({', '.join(map(str, key))})")
+        table += row
+    node.line = block.line
+    node.parents = parent_names
+    node.table = table
+
+
+def _family(head: str, diagram: Diagram) -> list[str]:
+    """The variable and then its parents, from `( a | b, c )` or `( a b c )`."""
+    if not (head.startswith("(") and head.endswith(")")):
+        raise InputError(f"expected ( variable | parents ) but found {brief(head)}")
+    first, *rest = split_outside_quotes(head[1:-1], "|")
+    names = _variables_in(first, diagram)
+    if not names:
+        raise InputError("the table names no variable")
+    if rest and len(names) > 1:
+        raise InputError(f"a joint table of {', '.join(names)} is not supported")
+    for part in rest:
+        names += _variables_in(part, diagram)
+    return names
+
+
+def _variables_in(text: str, diagram: Diagram) -> list[str]:
+    lists = list(name_lists(text))
+    return next((names for names in lists if set(names) <= diagram.nodes.keys()), lists[0])
+
+
+def _rows_in(statement: str, size: int, parents: Sequence[Node], keys: Sequence[Key]) -> Rows:
+    if labelled := _ROW.fullmatch(statement):
+        return {_key(labelled[1], parents): _numbers(labelled[2], size)}
+    whole = _WHOLE.fullmatch(statement)
+    if whole is None:
+        raise InputError(f"expected a row, `table` or `default` but found {brief(statement)}")
+    if whole[1] == "default":
+        return {None: _numbers(whole[2], size)}
+    numbers = _numbers(whole[2], size * len(keys))
+    return {key: numbers[index :: len(keys)] for index, key in enumerate(keys)}  # here the child varies slowest
+
+
+def _key(label: str, parents: Sequence[Node]) -> Key:
+    def fits(states: Sequence[str]) -> bool:
+        pairs = zip(states, parents, strict=False)
+        return len(states) == len(parents) and all(state in parent.states for state, parent in pairs)
+
+    for states in name_lists(label):
+        if fits(states):
+            return tuple(states)
+    likeliest = zip(_lists_of_length(label, len(parents))[0], parents, strict=True)
+    state, parent = next((state, parent) for state, parent in likeliest if state not in parent.states)
+    raise InputError(f"unknown state {brief(state)}{suggestion(state, parent.states)}")
+
+
+def _numbers(text: str, count: int) -> list[float]:
+    numbers = []
+    for word in text.replace(",", " ").split():
+        try:
+            numbers.append(float(word))
+        except ValueError:
+            raise InputError(f"expected a number but found {brief(word)}") from None
+    if len(numbers) != count:
+        raise InputError(f"expected {count} numbers but found {len(numbers)}")
+    return numbers
