@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Mapping
+from typing import Any
 
 import riskbound
 from riskbound import Variable
@@ -19,11 +21,13 @@ INFO = PluginInfo(summary="riskbound's problem files", extensions=(".yaml", ".ym
 
 @hookimpl
 def riskbound_recognise(request: ReadRequest) -> bool:
+    """Whether the file has the key `format` or `variables`."""
     return re.search(r"""(^|[{,])\s*["']?(format|variables)["']?\s*:""", request.head, re.MULTILINE) is not None
 
 
 @hookimpl
 def riskbound_read(request: ReadRequest) -> Stored:
+    """The model of the file's kind, with the PDDL files and the network that it names read in."""
     document = parse_document(request.text, request.path)
     with located(request.text):
         kind = fields.mapping(document).get("kind")
@@ -32,15 +36,11 @@ def riskbound_read(request: ReadRequest) -> Stored:
         if kind == "planning":
             return riskbound.PlanningModel.from_dict(document)
         if "pddl" in document:
-            from riskbound_plugins.formats.native.pddl import with_pddl
-
-            with inside("pddl"):
-                files = fields.record(document["pddl"], ("domain", "problem"), ("domain", "problem"))
-                paths = [_beside(request, fields.name(files[key], key)) for key in ("domain", "problem")]
-            document = with_pddl(document, *paths)
-        named = document.get("network")
-        with inside("network"):
-            network = None if named is None else _network(named, request)
+            document = _with_pddl(document, request)
+        network = None
+        if "network" in document:
+            with inside("network"):
+                network = _network(document["network"], request)
         return read_model(document, network)
 
 
@@ -48,12 +48,27 @@ def _beside(request: ReadRequest, name: str) -> str:
     return os.path.join(os.path.dirname(request.path), name)
 
 
+def _with_pddl(document: Mapping[str, Any], request: ReadRequest) -> dict[str, Any]:
+    from riskbound_plugins.formats.native.pddl import with_pddl
+
+    def warn(message: str) -> None:
+        request.context.warn(f"{request.path}: {message}")
+
+    with inside("pddl"):
+        files = fields.record(document["pddl"], ("domain", "problem"), ("domain", "problem"))
+        domain_path = _beside(request, fields.name(files["domain"], "domain"))
+        problem_path = _beside(request, fields.name(files["problem"], "problem"))
+    return with_pddl(document, domain_path, problem_path, warn)
+
+
 def _network(entry: object, request: ReadRequest) -> tuple[Variable, ...]:
     """The chance variables of the network file."""
     from riskbound.inference.diagram import chance_variables
 
-    options = fields.record({"file": entry} if isinstance(entry, str) else entry, ("file", "observed", "at"), ("file",))
+    written_out = {"file": entry} if isinstance(entry, str) else entry
+    options = fields.record(written_out, ("file", "observed", "at"), ("file",))
     path = _beside(request, fields.name(options["file"], "file"))
-    at = {name: fields.name(event, "at", name) for name, event in fields.mapping(options.get("at", {}), "at").items()}
+    events = fields.mapping(options.get("at", {}), "at")
+    at = {name: fields.name(event, "at", name) for name, event in events.items()}
     observed = names_of(options.get("observed", ()), "observed")
     return chance_variables(read_file(path, request.context, ("network",)), observed, at)
