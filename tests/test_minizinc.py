@@ -52,6 +52,8 @@ def test_twins_agree(files, cli):
         ("var bool: B; var bool: C; constraint B; constraint not C;", 1),
         ("array[1..2] of var 1..2: C :: chance(1..2, [0.3, 0.7]); constraint C[1] = 1 /\\ C[2] = C[1];", 0.09),
         (f"{COIN} var 0..1: G :: chance(0..1, [1, 0, 0.5, 0.5, 0, 1]) :: given(H, 1..3); constraint G = 1;", 0.8),
+        (f"{COIN} array[1..2] of var 1..3: both = [H, _];", 1),
+        (f"{COIN[:-1]} :: hidden; var 0..1: R; constraint [1, 2, 4][H] + R != 3;", 1),
         (f"{COIN} var 0.0..5.0: t; constraint H = 1 -> t >= 6.0; constraint H = 2 -> t = 5.0;", 0.9),
         (f"{COIN} var float: s; var float: t; constraint t - s <= 2 /\\ s - t <= 2; constraint H < 3 -> (t - s >= 3 \\/ s - t >= 2); constraint H = 1 -> t >= s;", 0.9),
     ],
@@ -86,12 +88,35 @@ def test_plain_optimisation_matches_gecode(text, goal, written, tmp_path):
         ("var float: a; var float: b; constraint a < b;", "float_lin_lt is not supported"),
         ("var bool: B :: chance(0..1, [0.3, 0.7]); constraint B;", "dropped a chance variable"),
         (f"{COIN} var 1..2: x :: add_to_output; constraint H = 2;", "dropped a chance variable"),
+        ("var 1..2: a :: hidden;", "`hidden` on a needs `chance` too"),
+        (f"{COIN} var 1..2: a :: given(H, 1..3);", "`given` on a needs `chance` too"),
+        ("var 0.0..2.0: t :: chance(1..2, [0.5, 0.5]);", "`chance` is not supported on t"),
+        (
+            f"{COIN} constraint (H > 1) :: risk_bound(0.05);",
+            "m.mzn:2: `risk_bound` is supported only on the solve item",
+        ),
+        ("var 1..2: a :: turn(1) :: turn(2);", "a has `turn` twice"),
+        ("var 1..2: a :: turn([1, 2]);", "`turn` on a needs one entry for each element"),
+        (
+            f"{COIN} var 0..1: G :: chance(0..1, [1, 0, 0, 1]) :: given(H, 1..2); constraint H < 3;",
+            "no row for its parent's value 3",
+        ),
+        ("var 1..2: a :: chance({}, []);", "the domain is empty"),
         ("var 1..9: a; constraint b = 1;", "undefined identifier `b'"),
     ],
 )
 def test_refusals_name_the_cause(text, message, written):
     with pytest.raises(rb.InputError, match=message):
         rb.load(written(text))
+
+
+@needs_compiler
+def test_the_solve_item_takes_a_risk_bound_and_search_advice_but_no_further_goal(written):
+    advice = "solve :: int_search([a], input_order, indomain_max) :: risk_bound(0.25) satisfy; % not :: risk_bound(1)"
+    assert rb.load(written("var 1..2: a;", advice)).risk_bound == 0.25
+    goals = "solve :: goal_hierarchy([int_max_goal(a)]) satisfy;"
+    with pytest.raises(rb.InputError, match="`goal_hierarchy` is not supported on the solve item"):
+        rb.load(written('include "experimental.mzn"; var 1..2: a;', goals))
 
 
 def test_a_missing_compiler_gets_a_hint(written, monkeypatch):

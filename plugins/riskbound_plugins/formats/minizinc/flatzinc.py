@@ -8,14 +8,29 @@ from typing import Any, NamedTuple
 from riskbound import InputError
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|::|\.\.|-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|-?\w+|\S')
+_FIXED_BOOLEAN = re.compile(r"^bool: (\w+) = (true|false);", re.MULTILINE)
+# The annotations of riskbound.mzn as they arrive, each with the name that the user writes.
+OWN_NOTES = {
+    "drawn_from": "chance",
+    "given": "given",
+    "hidden": "hidden",
+    "turn": "turn",
+    "at": "at",
+    "risk_bound": "risk_bound",
+}
+Notes = dict[str, list[Any]]  # each annotation's arguments
 
 
 class Call(NamedTuple):
+    """A constraint, an annotation or the goal."""
+
     name: str
     arguments: list[Any]
 
 
 class Span(NamedTuple):
+    """low..high"""
+
     low: Any
     high: Any
 
@@ -25,34 +40,51 @@ class Declaration:
     """`domain` is "bool", "int", "float", a Span or a set. `value` is what it equals; a list for an array."""
 
     domain: Any
-    notes: dict[str, list[Any]]
+    notes: Notes
     value: Any = None
+
+    @property
+    def is_float(self) -> bool:
+        """Whether it is a float, and so an event."""
+        if isinstance(self.domain, Span):
+            return not isinstance(self.domain.low, int)
+        return bool(self.domain == "float")
 
 
 @dataclass
 class FlatZinc:
+    """`notes` are those of the solve item. `traces` are the lines that riskbound.mzn printed while flattening."""
+
     variables: dict[str, Declaration] = field(default_factory=dict)
     arrays: dict[str, Declaration] = field(default_factory=dict)
-    constraints: list[tuple[Call, dict[str, list[Any]]]] = field(default_factory=list)
+    constraints: list[tuple[Call, Notes]] = field(default_factory=list)
     goal: Call = field(default_factory=lambda: Call("satisfy", []))
-    notes: dict[str, list[Any]] = field(default_factory=dict)
+    notes: Notes = field(default_factory=dict)
+    traces: list[str] = field(default_factory=list)
 
 
 def parse_flatzinc(text: str) -> FlatZinc:
-    flat, constants = FlatZinc(), dict[str, Any]({"true": True, "false": False})
+    """The compiler's output: the FlatZinc, and after it the output model."""
+    flat = FlatZinc()
+    constants: dict[str, Any] = {"true": True, "false": False}
     for line in text.splitlines():
         item = _Item(line, constants)
-        if not item.tokens or item.take("predicate") or item.take("%"):
+        if not item.tokens or item.take("predicate"):
             continue
-        if item.take("constraint"):
-            flat.constraints.append((item.expression(), item.notes()))
+        if item.take("%"):
+            flat.traces.append(line.removeprefix("%").strip())
+        elif item.take("constraint"):
+            flat.constraints.append((item.expression(), item.notes("a constraint")))
         elif item.take("solve"):
-            flat.notes = item.notes()
+            flat.notes = item.notes("the solve item")
             kind = item.tokens.pop()
             flat.goal = Call(kind, [] if kind == "satisfy" else [item.expression()])
-            break  # the output model follows
+            break
         else:
             _declare(item, flat)
+    # A Boolean that the compiler has fixed is left only in the output model.
+    for name, value in _FIXED_BOOLEAN.findall(text):
+        flat.variables.setdefault(name, Declaration("bool", {}, value == "true"))
     return flat
 
 
@@ -60,31 +92,44 @@ def _declare(item: "_Item", flat: FlatZinc) -> None:
     if item.take("array"):
         item.expression()
         item.take("of")
-    variable, is_set = item.take("var"), item.take("set") and item.take("of")
+    is_variable = item.take("var")
+    is_set = item.take("set") and item.take("of")
     domain = item.expression()
     item.take(":")
     name = item.tokens.pop()
-    if variable and is_set:
+    if is_variable and is_set:
         raise InputError(f"{name} is a set variable, which is not supported")
-    declaration = Declaration(domain, item.notes(), item.expression() if item.take("=") else None)
-    if variable:
-        (flat.arrays if isinstance(declaration.value, list) else flat.variables)[name] = declaration
-    if not variable or isinstance(declaration.value, list):
-        item.constants[name] = declaration.value
+    notes = item.notes("an array" if name.startswith("X_INTRODUCED") else name)
+    value = item.expression() if item.take("=") else None
+    is_array = isinstance(value, list)
+    if is_variable:
+        declarations = flat.arrays if is_array else flat.variables
+        declarations[name] = Declaration(domain, notes, value)
+    if is_array or not is_variable:
+        item.constants[name] = value
 
 
 class _Item:
+    """The tokens left in one line, last first."""
+
     def __init__(self, line: str, constants: dict[str, Any]) -> None:
-        self.tokens, self.constants = _TOKEN.findall(line)[::-1], constants
+        self.tokens: list[str] = _TOKEN.findall(line)[::-1]
+        self.constants = constants
 
     def take(self, token: str) -> bool:
-        return self.tokens[-1:] == [token] and bool(self.tokens.pop())
+        if self.tokens[-1:] != [token]:
+            return False
+        self.tokens.pop()
+        return True
 
-    def notes(self) -> dict[str, list[Any]]:
-        notes: dict[str, list[Any]] = {}
+    def notes(self, owner: str) -> Notes:
+        notes: Notes = {}
         while self.take("::"):
             note = self.expression()
-            notes.update([note if isinstance(note, Call) else (str(note), [])])
+            name, arguments = note if isinstance(note, Call) else (str(note), [])
+            if name in OWN_NOTES and notes.get(name, arguments) != arguments:
+                raise InputError(f"{owner} has `{OWN_NOTES[name]}` twice, which is not supported")
+            notes[name] = arguments
         return notes
 
     def items(self, closing: str) -> list[Any]:
@@ -96,11 +141,19 @@ class _Item:
 
     def expression(self) -> Any:
         token = self.tokens.pop()
-        if token in "[{":
-            return self.items("]") if token == "[" else frozenset(self.items("}"))
+        if token == "[":
+            return self.items("]")
+        if token == "{":
+            return frozenset(self.items("}"))
         if self.take("("):
             return Call(token, self.items(")"))
-        value = self.constants.get(token, token)
-        if token.lstrip("-")[:1].isdigit():
-            value = int(token) if token.lstrip("-").isdigit() else Fraction(token)
+        value = self._atom(token)
         return Span(value, self.expression()) if self.take("..") else value
+
+    def _atom(self, token: str) -> Any:
+        unsigned = token.lstrip("-")
+        if unsigned.isdigit():
+            return int(token)
+        if unsigned[:1].isdigit():
+            return Fraction(token)
+        return self.constants.get(token, token)

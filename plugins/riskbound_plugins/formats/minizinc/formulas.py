@@ -1,7 +1,7 @@
 """FlatZinc's integer and Boolean constraints as formula text."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from riskbound_plugins.formats.minizinc.flatzinc import Call, Span
 
@@ -22,25 +22,53 @@ _FUNCTIONS = {
 _ELEMENTS = ("array_int_element", "array_var_int_element", "array_bool_element", "array_var_bool_element")
 
 
+class Linear(NamedTuple):
+    """A weighted sum of terms, plus a constant."""
+
+    weights: list[int]
+    terms: list[Any]
+    constant: int
+
+
 def membership(term: str, domain: Any) -> str:
+    """The formula that the term is in a Span or a set."""
     if isinstance(domain, Span):
         return f"{term} >= {domain.low} and {term} <= {domain.high}"
     return f"{term} in {sorted(domain)}"
 
 
 def weighted(weights: Sequence[int], terms: Sequence[Any], text: Text) -> str:
+    """A weighted sum. `text` spells a term."""
     return " + ".join(f"{weight} * {text(term)}" for weight, term in zip(weights, terms, strict=True)) or "0"
+
+
+def solved_for(call: Call, term: str) -> Linear | None:
+    """What the term equals, if the call is a linear equation in which its weight is 1 or -1."""
+    if call.name != "int_lin_eq":
+        return None
+    weights, terms, total = call.arguments
+    pairs = list(zip(weights, terms, strict=True))
+    own_weight = sum(weight for weight, other in pairs if other == term)
+    if abs(own_weight) != 1:
+        return None
+    other_weights = [-weight * own_weight for weight, other in pairs if other != term]
+    other_terms = [other for other in terms if other != term]
+    return Linear(other_weights, other_terms, total * own_weight)
 
 
 def result_of(call: Call, text: Text) -> str | None:
     """What the call's last argument equals, if the others determine it."""
-    name, (*given, _) = call
+    name = call.name
+    given = call.arguments[:-1]
     if name in _FUNCTIONS:
         return _FUNCTIONS[name].format(*map(text, given))
-    if name in ("array_bool_and", "array_bool_or"):
-        return f" {name[11:]} ".join(map(text, given[0])) or str(name.endswith("and")).lower()
+    if name == "array_bool_and":
+        return " and ".join(map(text, given[0])) or "true"
+    if name == "array_bool_or":
+        return " or ".join(map(text, given[0])) or "false"
     if name in _ELEMENTS:
-        picked = " + ".join(f"({text(given[0])} == {k}) * {text(item)}" for k, item in enumerate(given[1], 1))
+        index, items = given
+        picked = " + ".join(f"({text(index)} == {k}) * {text(item)}" for k, item in enumerate(items, 1))
         return f"{picked} > 0" if "bool" in name else picked
     if name.endswith("_reif") or (name == "bool_xor" and len(given) == 2):
         return condition_of(Call(name.removesuffix("_reif"), given), text)
@@ -50,25 +78,32 @@ def result_of(call: Call, text: Text) -> str | None:
 def condition_of(call: Call, text: Text) -> str | None:
     """The formula that the constraint states; None if it is not supported."""
     name, arguments = call
-    *kind, relation = name.split("_")
-    if relation in _RELATIONS and kind in (["int"], ["bool"]) and len(arguments) == 2:
+    kind, _, relation = name.rpartition("_")
+    if relation in _RELATIONS and kind in ("int", "bool") and len(arguments) == 2:
         return f"{text(arguments[0])} {_RELATIONS[relation]} {text(arguments[1])}"
-    if relation in _RELATIONS and kind in (["int", "lin"], ["bool", "lin"]):
-        return f"{weighted(arguments[0], arguments[1], text)} {_RELATIONS[relation]} {text(arguments[2])}"
+    if relation in _RELATIONS and kind in ("int_lin", "bool_lin"):
+        weights, terms, bound = arguments
+        return f"{weighted(weights, terms, text)} {_RELATIONS[relation]} {text(bound)}"
     if name == "bool_clause":
-        return " or ".join([*map(text, arguments[0]), *(f"not {text(item)}" for item in arguments[1]), "false"])
+        positive, negative = arguments
+        return " or ".join([*map(text, positive), *(f"not {text(item)}" for item in negative), "false"])
     if name == "array_bool_xor":
-        return "not (" + " <-> ".join(["true", *(f"not {text(item)}" for item in arguments[0])]) + ")"
+        is_even = " <-> ".join(["true", *(f"not {text(item)}" for item in arguments[0])])
+        return f"not ({is_even})"
     if name == "set_in":
         return membership(text(arguments[0]), arguments[1])
     if name == "fzn_all_different_int":
         return f"alldifferent({', '.join(map(text, arguments[0]))})"
     if name == "int_div" and type(arguments[1]) is int and arguments[1]:
         return _quotient(text(arguments[0]), arguments[1], text(arguments[2]))
-    if (result := result_of(call, text)) is None:
+    result = result_of(call, text)
+    if result is None:
         return None
-    inside = f" and {membership(text(arguments[0]), Span(1, len(arguments[1])))}" if name in _ELEMENTS else ""
-    return f"({result}) == {text(arguments[-1])}{inside}"
+    equation = f"({result}) == {text(arguments[-1])}"
+    if name in _ELEMENTS:
+        index, items, _ = arguments
+        return f"{equation} and {membership(text(index), Span(1, len(items)))}"
+    return equation
 
 
 def _quotient(dividend: str, divisor: int, result: str) -> str:

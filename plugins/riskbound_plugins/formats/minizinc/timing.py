@@ -16,18 +16,19 @@ def link_of(call: Call, when: str | None) -> Temporal:
         arguments = [[1, -1], arguments, 0]
     elif name not in ("float_lin_le", "float_lin_eq"):
         raise InputError(f"the constraint {name} is not supported; on floats only x - y <= c, >= c and = c are")
+    coefficients, terms, constant = arguments
     weights: dict[Any, Fraction] = {}
-    bound = Fraction(arguments[2])
-    for weight, term in zip(*arguments[:2], strict=True):
+    bound = Fraction(constant)
+    for weight, term in zip(coefficients, terms, strict=True):
         if isinstance(term, str):
             weights[term] = weights.get(term, Fraction(0)) + weight
         else:
             bound -= weight * term
-    rising, falling = ([event for event, weight in weights.items() if sign * weight > 0] for sign in (1, -1))
+    ends = [event for event, weight in weights.items() if weight > 0] or [ORIGIN]
+    starts = [event for event, weight in weights.items() if weight < 0] or [ORIGIN]
     sizes = {abs(weight) for weight in weights.values() if weight} or {Fraction(1)}
-    if len(rising) > 1 or len(falling) > 1 or len(sizes) > 1:
+    if len(ends) > 1 or len(starts) > 1 or len(sizes) > 1:
         raise InputError(f"the constraint {name} over {', '.join(weights)} is not a difference of two times")
-    bound /= sizes.pop()
-    return Temporal(
-        (*falling, ORIGIN)[0], (*rising, ORIGIN)[0], bound if name.endswith("eq") else None, bound, when=when
-    )
+    high = bound / sizes.pop()
+    low = high if name.endswith("eq") else None
+    return Temporal(starts[0], ends[0], low, high, when=when)
