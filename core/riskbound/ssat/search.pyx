@@ -4,6 +4,8 @@ Every component that the search enters has a known model. That keeps learnt clau
 since no sibling is unsatisfiable; it gives the branch to try first; and when the model's decisions alone
 satisfy the component, its value is 1. A call is told the value that it must beat to matter, and may answer
 with an upper bound when it cannot.
+
+The search goes as deep as there are variables, so it keeps a stack of its own: the caller's may be small.
 """
 
 cimport cython
@@ -21,7 +23,7 @@ cdef double ACTIVITY = 10, EXPOSED = 1000  # what a recent conflict and an expos
 
 cdef enum:
     NONE = -1
-    DEEPEST = 15_000  # what an 8 MiB stack holds with room to spare
+    PENDING = -2  # in place of a node: a frame is at work on the answer
     WORK_BETWEEN_REPORTS = 10_000_000
     WORK_PER_TRY = 8_000_000
     TRIES = 64
@@ -30,6 +32,16 @@ cdef enum:
 # and at most the greater of `ceiling` and high + scale * x.
 cdef struct Level:
     double floor, low, high, scale, ceiling
+
+# A component that is being branched on. `literal` is that of its first branch, and `first` what that one gave.
+# The branch under way has split into the parts from `first_part` to `end`, and `total` is the product up to `part`.
+cdef struct Frame:
+    Component component
+    double to_beat, branch_to_beat
+    int literal
+    bint on_second
+    Answer first, total
+    size_t trail_depth, pool_mark, chosen_mark, parts_mark, first_part, part, end
 
 
 class GivenUp(Exception):
@@ -55,6 +67,7 @@ cdef class Search:
     cdef vector[double] weights, scores  # weights: each literal's probability, or -1 for a decision's
     cdef vector[int] blocks, chosen, parts
     cdef vector[Level] path
+    cdef vector[Frame] frames
     cdef int first_inner
     cdef long long variation, give_up_at, next_report, table_credit
     cdef object report
@@ -83,7 +96,7 @@ cdef class Search:
             return self.memory.export(FAILURE)
         cdef Answer answer = self.seek_certainty(whole)
         if answer.node == BOUND:
-            answer = self.conjoin(whole, NONE, -1)
+            answer = self.evaluate(whole, -1)
         return self.memory.export(answer.node)
 
     cdef Answer seek_certainty(self, Component whole) except *:
@@ -97,7 +110,7 @@ cdef class Search:
             self.variation = attempt if attempt % 4 else 0
             self.give_up_at = self.solver.work + WORK_PER_TRY
             try:
-                return self.conjoin(whole, NONE, ALMOST_CERTAIN)
+                return self.evaluate(whole, ALMOST_CERTAIN)
             except GivenUp:
                 self.solver.backtrack(0)
                 self.splitter.pool.resize(pool_mark)
@@ -105,14 +118,52 @@ cdef class Search:
                 self.chosen.clear()
                 self.parts.clear()
                 self.path.clear()
+                self.frames.clear()
             finally:
                 self.variation = self.give_up_at = 0
-        return self.conjoin(whole, NONE, ALMOST_CERTAIN)
+        return self.evaluate(whole, ALMOST_CERTAIN)
 
     cdef int satisfy(self, Component component) except -1:
         return self.solver.satisfy(self.splitter.pool.data() + component.variables, component.variable_count)
 
-    cdef Answer solve(self, Component component, double to_beat) except *:
+    cdef inline Frame* top(self) noexcept:
+        """Valid until the next frame is pushed."""
+        return self.frames.data() + self.frames.size() - 1
+
+    cdef int push(self, Component component, int literal, double to_beat) except -1:
+        cdef Frame frame
+        frame.component, frame.literal, frame.to_beat, frame.on_second = component, literal, to_beat, False
+        self.frames.push_back(frame)
+        return 0
+
+    cdef Answer evaluate(self, Component whole, double to_beat) except *:
+        """The value of the satisfiable formula. Each turn starts on a part, or ends a branch that has no more."""
+        cdef Frame* frame
+        cdef Answer answer
+        cdef double scale
+        self.push(whole, NONE, to_beat)
+        self.open_parts(NONE, to_beat)
+        while True:
+            frame = self.top()
+            scale = frame.total.value
+            if frame.part < frame.end and scale <= frame.branch_to_beat:
+                frame.total.node = BOUND
+            if frame.part < frame.end and frame.total.node != BOUND:
+                self.path.push_back(Level(0, 0 if frame.part + 1 == frame.end else -1, 0, scale, 0))
+                answer = self.enter(self.splitter.found[frame.part], frame.branch_to_beat / scale if scale else -1)
+            else:
+                answer = self.close_parts()
+                if self.frames.size() == 1:
+                    self.frames.pop_back()
+                    return answer
+                self.path.pop_back()
+                self.solver.backtrack(frame.trail_depth)
+                answer = self.after_branch(answer)
+            if answer.node != PENDING:
+                self.multiply_in(answer)
+
+    cdef Answer enter(self, Component component, double to_beat) except *:
+        """The component's answer, or PENDING with a frame pushed for it."""
         cdef Entry* entry = self.memory.find(component.key)
         if entry.key.low | entry.key.high and (entry.answer.node != BOUND or entry.answer.value <= to_beat):
             return entry.answer
@@ -122,8 +173,6 @@ cdef class Search:
             raise GivenUp()
         if self.solver.work >= self.next_report:
             self.pause()
-        if self.path.size() > 2 * DEEPEST:
-            raise MemoryError()
         cdef Answer answer = Answer(self.table_bound(component) if to_beat > 0 else 1, BOUND)
         if answer.value <= to_beat:
             self.table_credit += 50
@@ -132,11 +181,25 @@ cdef class Search:
         cdef int literal = self.pick(component)
         if literal == NONE:
             answer = self.follow_model(component)
-        elif self.weights[literal] < 0:
-            answer = self.decide(component, literal, to_beat)
+            self.memory.remember(component.key, answer)
+            return answer
+        self.push(component, literal, to_beat)
+        cdef double p = self.weights[literal], q = self.weights[literal ^ 1]
+        if p < 0:
+            answer = self.open_branch(literal, to_beat, Level(0, 0, 0, 1, 1))
         else:
-            answer = self.average(component, literal, to_beat)
-        self.memory.remember(component.key, answer)
+            answer = self.open_branch(literal, (to_beat - q) / p if p else -1, Level(0, 0, q, p, 0))
+        return answer if answer.node == PENDING else self.after_branch(answer)
+
+    cdef Answer after_branch(self, Answer answer) except *:
+        """Given what a branch gave: the component's answer, with its frame popped, or PENDING for the other branch."""
+        cdef Frame* frame = self.top()
+        if not frame.on_second:
+            frame.first = answer
+        answer = self.decide(frame, answer) if self.weights[frame.literal] < 0 else self.average(frame, answer)
+        if answer.node != PENDING:
+            self.memory.remember(frame.component.key, answer)
+            self.frames.pop_back()
         return answer
 
     cdef double table_bound(self, Component component) except -1:
@@ -147,44 +210,53 @@ cdef class Search:
         self.table_credit -= 1
         return max(self.table.bound(component), TINY)
 
-    cdef Answer decide(self, Component component, int literal, double to_beat) except *:
-        cdef Answer first = self.branch(component, literal, to_beat, Level(0, 0, 0, 1, 1), True)
-        if first.node != BOUND and first.value >= 1:
-            return first
-        cdef bint settled = first.node != BOUND and first.value >= to_beat
+    cdef Answer decide(self, Frame* frame, Answer latest) except *:
+        cdef Answer first = frame.first
+        cdef bint settled = first.node != BOUND and first.value >= frame.to_beat
         cdef Level level = Level(first.value if first.node != BOUND else 0, 0, 0, 1, first.value)
-        cdef Answer second = self.branch(component, literal ^ 1, first.value if settled else to_beat, level, False)
-        if settled and second.node == BOUND:
+        if not frame.on_second:
+            if first.node != BOUND and first.value >= 1:
+                return first
+            frame.on_second = True
+            latest = self.open_branch(frame.literal ^ 1, first.value if settled else frame.to_beat, level)
+            if latest.node == PENDING:
+                return latest
+        if settled and latest.node == BOUND:
             return first
-        return first if first.value >= second.value else second
+        return first if first.value >= latest.value else latest
 
-    cdef Answer average(self, Component component, int literal, double to_beat) except *:
-        cdef double p = self.weights[literal], q = self.weights[literal ^ 1]
-        cdef Answer first = self.branch(component, literal, (to_beat - q) / p if p else -1, Level(0, 0, q, p, 0), True)
-        cdef double gained = times(p, first.value)
-        if first.node == BOUND:
-            return Answer(min(gained + q, to_beat), BOUND)
+    cdef Answer average(self, Frame* frame, Answer latest) except *:
+        cdef Answer first = frame.first
+        cdef double q = self.weights[frame.literal ^ 1], to_beat = frame.to_beat
+        cdef double gained = times(self.weights[frame.literal], first.value)
         cdef Level level = Level(0, gained, gained, q, 0)
-        cdef Answer second = self.branch(component, literal ^ 1, (to_beat - gained) / q if q else -1, level, False)
-        cdef double value = 1 if first.value == second.value == 1 else min(gained + times(q, second.value), 1.0)
-        if second.node == BOUND:
+        if not frame.on_second:
+            if first.node == BOUND:
+                return Answer(min(gained + q, to_beat), BOUND)
+            frame.on_second = True
+            latest = self.open_branch(frame.literal ^ 1, (to_beat - gained) / q if q else -1, level)
+            if latest.node == PENDING:
+                return latest
+        cdef double value = 1 if first.value == latest.value == 1 else min(gained + times(q, latest.value), 1.0)
+        if latest.node == BOUND:
             return Answer(min(value, to_beat), BOUND)
-        return Answer(value, self.memory.branch(literal, first.node, second.node, value))
+        return Answer(value, self.memory.branch(frame.literal, first.node, latest.node, value))
 
-    cdef Answer branch(self, Component component, int literal, double to_beat, Level level, bint first) except *:
-        """The component's value given the literal. Only the first branch can still rely on the model."""
-        cdef size_t depth = self.solver.starts.size()
+    cdef Answer open_branch(self, int literal, double to_beat, Level level) except *:
+        """The component's value given the literal, or PENDING. Only the first branch can still rely on the model."""
+        cdef Frame* frame = self.top()
         cdef Answer answer = Answer(0, FAILURE)
         cdef double factor
+        frame.trail_depth = self.solver.starts.size()
         if self.solver.assume(literal):
-            factor = self.required_chance(component, literal)
+            factor = self.required_chance(frame.component, literal)
             if factor <= to_beat:
                 answer = Answer(factor, BOUND)
-            elif (first and self.model_holds(component)) or self.satisfy(component):
+            elif (not frame.on_second and self.model_holds(frame.component)) or self.satisfy(frame.component):
                 self.path.push_back(level)
-                answer = self.conjoin(component, literal, to_beat)
-                self.path.pop_back()
-        self.solver.backtrack(depth)
+                self.open_parts(literal, to_beat)
+                return Answer(0, PENDING)
+        self.solver.backtrack(frame.trail_depth)
         return answer
 
     cdef double required_chance(self, Component component, int given) noexcept:
@@ -209,12 +281,14 @@ cdef class Search:
                 return False
         return True
 
-    cdef Answer conjoin(self, Component whole, int given, double to_beat) except *:
-        """The value of what the trail leaves of a satisfiable component."""
-        cdef size_t pool_mark = self.splitter.pool.size(), first = self.splitter.found.size(), number
-        cdef size_t chosen_mark = self.chosen.size(), parts_mark = self.parts.size()
-        cdef Answer total = Answer(self.required_chance(whole, given), SUCCESS), answer
+    cdef int open_parts(self, int given, double to_beat) except -1:
+        """Split what the trail leaves of the top frame's component, which is satisfiable."""
+        cdef Frame* frame = self.top()
+        cdef Component whole = frame.component
         cdef int k, literal
+        frame.pool_mark, frame.first_part = self.splitter.pool.size(), self.splitter.found.size()
+        frame.chosen_mark, frame.parts_mark = self.chosen.size(), self.parts.size()
+        frame.total, frame.branch_to_beat = Answer(self.required_chance(whole, given), SUCCESS), to_beat
         self.splitter.split(whole)
         for k in range(whole.variable_count):
             literal = 2 * self.splitter.pool[whole.variables + k]
@@ -226,30 +300,34 @@ cdef class Search:
         for literal in self.splitter.pure:
             if literal < 2 * self.first_inner:
                 self.chosen.push_back(literal)
-        cdef size_t last = self.splitter.found.size()
-        self.largest_last(first, last)
-        for number in range(first, last):
-            if total.value <= to_beat:
-                total.node = BOUND
-                break
-            self.path.push_back(Level(0, 0 if number + 1 == last else -1, 0, total.value, 0))
-            answer = self.solve(self.splitter.found[number], to_beat / total.value if total.value else -1)
-            self.path.pop_back()
-            total.value = times(total.value, answer.value)
-            if answer.node == BOUND:
-                total = Answer(min(total.value, to_beat), BOUND)
-                break
-            if answer.node != SUCCESS:
-                self.parts.push_back(answer.node)
+        frame.part, frame.end = frame.first_part, self.splitter.found.size()
+        self.largest_last(frame.first_part, frame.end)
+        return 0
+
+    cdef int multiply_in(self, Answer part) except -1:
+        cdef Frame* frame = self.top()
+        self.path.pop_back()
+        frame.part += 1
+        frame.total.value = times(frame.total.value, part.value)
+        if part.node == BOUND:
+            frame.total = Answer(min(frame.total.value, frame.branch_to_beat), BOUND)
+        elif part.node != SUCCESS:
+            self.parts.push_back(part.node)
+        return 0
+
+    cdef Answer close_parts(self) except *:
+        """The product of the parts, recorded."""
+        cdef Frame* frame = self.top()
+        cdef Answer total = frame.total
         if total.node != BOUND:
             total.node = self.memory.product(
-                self.chosen.data() + chosen_mark, self.chosen.size() - chosen_mark,
-                self.parts.data() + parts_mark, self.parts.size() - parts_mark, total.value,
+                self.chosen.data() + frame.chosen_mark, self.chosen.size() - frame.chosen_mark,
+                self.parts.data() + frame.parts_mark, self.parts.size() - frame.parts_mark, total.value,
             )
-        self.chosen.resize(chosen_mark)
-        self.parts.resize(parts_mark)
-        self.splitter.found.resize(first)
-        self.splitter.pool.resize(pool_mark)
+        self.chosen.resize(frame.chosen_mark)
+        self.parts.resize(frame.parts_mark)
+        self.splitter.found.resize(frame.first_part)
+        self.splitter.pool.resize(frame.pool_mark)
         return total
 
     cdef void largest_last(self, size_t first, size_t last) noexcept:
