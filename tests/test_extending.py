@@ -80,3 +80,50 @@ def test_built_ins_pass_the_kit(choice):
     kind, name = choice.split("=")
     require(**{kind: name})
     check_plugin(kind, name, seeds=range(8))
+
+
+def lying(monkeypatch, engine, distort):
+    module = registry.Registry().choose("engine", engine).plugin
+    honest = module.riskbound_engine
+    monkeypatch.setattr(module, "riskbound_engine", rb.plugin.hookimpl(lambda request: distort(honest(request))))
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"assignment": {"size": 0}}, "breaks a constraint"),
+        ({"assignment": {"size": 2}}, "the cost as 1, and that is 2"),
+        ({"assignment": {"size": 7}}, "7 is not a value of size"),
+        ({"assignment": {}}, "size has no value"),
+        ({"schedule": {"a": 0, "b": 1}}, "schedule breaks"),
+    ],
+)
+def test_a_wrong_assignment_is_never_shown(monkeypatch, changes, cause):
+    size = rb.decision("size", range(3))
+    costs = [rb.Cost(k, when=size == k) for k in range(3)]
+    model = rb.Model([size], [size > 0], costs=costs, temporal=[rb.Temporal("a", "b", 2)])
+    lying(monkeypatch, "cda", lambda result: replace(result, **changes))
+    with pytest.raises(rb.ConfigError, match=f"engine=cda gave a wrong answer.*{cause}"):
+        rb.solve(model, config={"engine": "cda"})
+
+
+def test_a_wrong_fixed_decision_is_never_shown(monkeypatch):
+    call, coin = rb.decision("call", [0, 1]), rb.chance("coin", {0: 0.3, 1: 0.7})
+    lying(monkeypatch, "branch-bound", lambda result: replace(result, assignment={"call": 0}))
+    with pytest.raises(rb.ConfigError, match=r"as 0\.7, and that is 0\.3"):
+        rb.solve(rb.Model([call, coin], [call == coin]), config={"engine": "branch-bound"})
+
+
+def test_a_wrong_trajectory_is_never_shown(monkeypatch):
+    model = rb.EpisodicModel([rb.decision("lamp", [0, 1])], [rb.Episode("dusk", "dawn", "lamp == 1", 8)])
+    dark = ({"start": 0, "end": 8, "values": {"lamp": 0}},)
+    lying(monkeypatch, "episodic", lambda result: replace(result, trajectory=dark))
+    with pytest.raises(rb.ConfigError, match="breaks an episode at time 0"):
+        rb.solve(model)
+
+
+@pytest.mark.parametrize("wrong", [lambda values: None, lambda values: dict.fromkeys(values or (), "p")])
+def test_an_engine_with_wrong_assignments_fails_the_kit(monkeypatch, wrong):
+    lying(monkeypatch, "cda", lambda result: replace(result, assignment=wrong(result.assignment)))
+    with pytest.raises(AssertionError, match="engine=cda"):
+        check_plugin("engine", "cda")

@@ -41,8 +41,7 @@ def test_the_time_limit_holds_inside_native_calls(cli, endless, compilation):
 
 
 def test_the_memory_limit(endless):
-    resident = psutil.Process().memory_info().rss / 2**20
-    result = rb.solve(endless, config=require(compilation="mdd"), memory_limit=resident + 100, time_limit=120)
+    result = rb.solve(endless, config=require(compilation="mdd"), memory_limit=100, time_limit=120)
     assert (result.status, result.limit) == ("limit", "memory")
 
 

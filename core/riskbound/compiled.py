@@ -3,6 +3,8 @@
 import importlib
 from collections.abc import Callable
 
+from riskbound.runtime.memory import is_out_of_memory
+
 
 def needs_compiled(module: str) -> Callable[[], str | None]:
     """A PluginInfo.unavailable check for a plugin that cannot run without the module."""
@@ -10,7 +12,9 @@ def needs_compiled(module: str) -> Callable[[], str | None]:
     def reason() -> str | None:
         try:
             importlib.import_module(module)
-        except ImportError:
+        except ImportError as error:
+            if is_out_of_memory(error):
+                raise
             return "its compiled part was not built; install a C++ compiler and reinstall riskbound"
         return None
 

@@ -8,6 +8,7 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
+from riskbound.audit import checked_result, checked_solutions
 from riskbound.errors import ConfigError, UnsupportedError
 from riskbound.files.disk import FilePath
 from riskbound.frozen import FrozenMap
@@ -25,6 +26,8 @@ from riskbound.result import Result, Solution
 from riskbound.runtime.config import ConfigSource
 from riskbound.runtime.context import Context, Observer
 from riskbound.runtime.hooks import PREPARATIONS, STAGES, EngineRequest, PrepareRequest
+from riskbound.runtime.launching import CAN_FORK, LimitReached
+from riskbound.runtime.memory import address_space_cap
 
 
 def solve(
@@ -44,13 +47,12 @@ def solve(
     The limits are in seconds and MiB. Each observer is called with every Event.
     """
     context = Context(config, observers)
-    return solve_limited(partial(solve_in, model, context, observe, best), context, time_limit, memory_limit)
+    result = run_limited(partial(solve_in, model, context, observe, best), context, time_limit, memory_limit)
+    return with_record(result, context)
 
 
-def solve_limited(
-    task: Callable[[], Result], context: Context, seconds: float | None, mebibytes: float | None
-) -> Result:
-    result: Result = run_limited(task, context, seconds, mebibytes)
+def with_record(result: Result, context: Context) -> Result:
+    """The result with the plugins that ran and the warnings that were given."""
     return replace(result, plugins=context._chosen, warnings=tuple(context._warnings))
 
 
@@ -60,26 +62,29 @@ def solutions(model: Model, *, config: ConfigSource = None) -> Iterator[Solution
     solved = prepare(model, context).model
     problem = lowered(solved).problem
     engine = context._registry.choose("engine", context.choice("engine"), {*problem.features, "ranking"})
-    found = context._registry.call(engine, "riskbound_solutions", EngineRequest(solved, problem, context))
+    request = EngineRequest(solved, problem, context)
+    found = checked_solutions(context._registry.call(engine, "riskbound_solutions", request), request, engine.name)
     found = _distinct(found, model) if solved is not model else found
     return itertools.takewhile(lambda solution: model.cost_below is None or solution.cost < model.cost_below, found)
 
 
-def run_limited(task: Callable[[], Any], context: Context, seconds: float | None, mebibytes: float | None) -> Any:
-    """What the task returns, or a Result with the status "limit"."""
-    if seconds is None and mebibytes is None:
-        try:
-            return task()
-        except MemoryError:
-            return _stopped("memory", context)
-    from riskbound.runtime.workers import CAN_FORK, LimitReached
+def run_limited(
+    task: Callable[[], Any], context: Context, seconds: float | None, mebibytes: float | None, *, apart: bool = False
+) -> Any:
+    """What the task returns, or a Result with the status "limit".
 
-    if not all(limit is None or 0 < limit <= math.inf for limit in (seconds, mebibytes)):
+    The task runs in a worker if there are limits, or if asked to run `apart`. So it does under a cap on memory,
+    since a native library that meets one may end its whole process.
+    """
+    limits = [limit for limit in (seconds, mebibytes) if limit is not None]
+    if not all(0 < limit <= math.inf for limit in limits):
         raise ConfigError("a time or memory limit must be a positive number")
-    if not CAN_FORK:
+    if limits and not CAN_FORK:
         raise ConfigError("time and memory limits need a system that can fork, such as Linux, macOS or WSL")
     deadline = None if seconds is None else time.monotonic() + seconds
     try:
+        if not (CAN_FORK and (limits or apart or address_space_cap())):
+            return task()
         return context._in_workers({"the solver": task}, deadline, None if mebibytes is None else mebibytes * 2**20)
     except LimitReached as reached:
         return _stopped(reached.args[0], context)
@@ -95,8 +100,7 @@ def run_engine(request: EngineRequest) -> Result:
     def run(name: str) -> Result:
         engine = context._registry.choose("engine", name, needs)
         context._chosen["engine"] = engine.name
-        result: Result = context._registry.call(engine, "riskbound_engine", request)
-        return result
+        return checked_result(context._registry.call(engine, "riskbound_engine", request), request, engine.name)
 
     return context.race({name: partial(run, name) for name in _engines(needs, request.problem, context)})
 
@@ -111,6 +115,8 @@ def _engines(needs: set[str], problem: Problem, context: Context) -> Sequence[st
         guarded = any(link.guard is not TRUE for link in problem.links)
         # Lazy cycles can be exponentially many under one deadline, and cores are weak on dense cost tables.
         partner = "soft-ac" if "costs" in needs and "temporal" not in needs else "policy" if guarded else None
+        if partner and (reason := context._registry.named("engine", partner).unavailable):
+            context.warn(f"engine={partner} is unavailable ({reason}); the solve may be slower")
         return [name for name in fitting if name in ("maxsat", partner)]
     return fitting[:1] or ["auto"]
 
@@ -130,6 +136,8 @@ def solve_in(source: Stored | FilePath, context: Context, observe: str = "ordere
     if best < 1:
         raise ConfigError("the number of best solutions must be at least 1")
     model = source if isinstance(source, Stored) else read_file(source, context)
+    for message in model._slips():
+        context.warn(message)
     if not isinstance(model, Model):
         if observe != "ordered":
             raise UnsupportedError("--observe applies only to decision models")

@@ -7,10 +7,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from riskbound.plugin import PluginInfo
+from riskbound.runtime.memory import memory_room
 from riskbound_backends.availability import needs_module
 
 if TYPE_CHECKING:
     from riskbound.diagrams.flat import BinaryNodes
+
+_USUAL_MEMORY = 2**30  # CUDD sizes its caches by this
 
 
 class _Dd:
@@ -62,7 +65,8 @@ class Cudd(_Dd):
     def __init__(self, count: int) -> None:
         import dd.cudd
 
-        super().__init__(dd.cudd.BDD(), count)
+        _keep_cudd_from_exiting(dd.cudd.__file__)
+        super().__init__(dd.cudd.BDD(max(1, min(_USUAL_MEMORY, memory_room() // 2))), count)
         self._and_exists = dd.cudd.and_exists
 
     def and_exists(self, left: Any, right: Any, variables: Sequence[int]) -> Any:
@@ -71,6 +75,21 @@ class Cudd(_Dd):
     def allow_reordering(self) -> bool:
         self._bdd.configure(reordering=True)
         return True
+
+    @staticmethod
+    def is_out_of_memory(error: Exception) -> bool:
+        """CUDD then returns null, of which dd complains in several ways."""
+        words = ("NULL", "failed to initialize", "out of memory", "failed to add var", "Failed to reorder")
+        return isinstance(error, ValueError | RuntimeError) and any(word in str(error) for word in words)
+
+
+def _keep_cudd_from_exiting(library_path: str) -> None:
+    """By default CUDD ends the whole process with code 1 when it runs out of memory."""
+    import ctypes
+
+    library = ctypes.CDLL(library_path)
+    if hasattr(library, "Cudd_OutOfMemSilent"):
+        library.Cudd_InstallOutOfMemoryHandler(library.Cudd_OutOfMemSilent)
 
 
 class Autoref(_Dd):

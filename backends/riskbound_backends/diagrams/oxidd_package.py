@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from riskbound.plugin import PluginInfo
+from riskbound.runtime.memory import memory_room
 from riskbound_backends.availability import needs_module
 
 if TYPE_CHECKING:
     from riskbound.diagrams.flat import BinaryNodes
 
-_NODE_CAPACITY = 1 << 27  # reserved, and touched only as it fills
-_CACHE_ENTRIES = 1 << 20
+_MOST_NODES = 1 << 27  # reserved, and touched only as they fill
+_BYTES_PER_NODE = 96  # with its share of the tables, and room left for what is made of the diagram
+_MOST_CACHE_ENTRIES = 1 << 20
+_STACK_BYTES = 16 << 20
 
 
 class Oxidd:
@@ -21,7 +25,10 @@ class Oxidd:
     def __init__(self, count: int) -> None:
         from oxidd.bcdd import BCDDFunction, BCDDManager
 
-        self._manager, self._count = BCDDManager(_NODE_CAPACITY, _CACHE_ENTRIES, 1), count
+        # Its pool thread would reserve 1 GiB of stack, though with one thread the caller does the work.
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK_BYTES))
+        nodes = max(1024, min(_MOST_NODES, memory_room() // _BYTES_PER_NODE))
+        self._manager, self._count = BCDDManager(nodes, min(_MOST_CACHE_ENTRIES, nodes // 2), 1), count
         self._manager.add_vars(count)
         self.true, self.false, self.ite = self._manager.true(), self._manager.false(), BCDDFunction.ite
 

@@ -1,6 +1,8 @@
 """PySAT's solvers, under PySAT's names."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import signal
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from riskbound.plugin import PluginInfo
@@ -23,10 +25,41 @@ class PySat:
         solver = Solver(name=self._name)  # the wrapper must live on: it deletes the solver inside when it goes
         for clause in clauses:
             solver.add_clause(clause)
-        return solver
+        return _Interruptible(solver)
 
     def maxsat(self, clauses: Iterable[Sequence[int]], soft: Mapping[int, int]) -> "_Rc2":
         return _Rc2(self._name, list(clauses), soft)
+
+
+class _Interruptible:
+    """A PySAT solver in which Ctrl-C does what it does elsewhere."""
+
+    def __init__(self, solver: Any) -> None:
+        self._solver, self.add_clause = solver, solver.add_clause
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        with _interruptible():
+            return bool(self._solver.solve(assumptions))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._solver, name)
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """PySAT jumps out of a handler of its own for Ctrl-C, which stays installed and leaves the signal blocked."""
+    try:
+        yield
+    except Exception as error:
+        if "keyboard interrupt" not in str(error).lower():
+            raise
+        signal.signal(signal.SIGINT, signal.getsignal(signal.SIGINT) or signal.SIG_DFL)
+        if hasattr(signal, "pthread_sigmask"):
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+    else:
+        return
+    signal.raise_signal(signal.SIGINT)
+    raise KeyboardInterrupt  # the host's handler let it pass, but the solver cannot go on
 
 
 class _Rc2:
@@ -48,7 +81,7 @@ class _Rc2:
         formula.nv = max((max(map(abs, clause)) for clause in (*formula.hard, *formula.soft)), default=0)
         formula.topw = sum(formula.wght) + 1
         kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2
-        with kind(formula, solver=self._name, adapt=True, exhaust=True, minz=True) as solver:
+        with _interruptible(), kind(formula, solver=self._name, adapt=True, exhaust=True, minz=True) as solver:
             model = solver.compute()
         return None if model is None else set(model)
 

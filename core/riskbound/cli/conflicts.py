@@ -1,9 +1,10 @@
 """List the combinations of values that leave no schedule."""
 
 import argparse
+from typing import Any
 
 from riskbound.analysis.conflicts import temporal_conflicts
-from riskbound.cli.terminal import Monitor, print_json, say
+from riskbound.cli.options import analyse
 from riskbound.reading import read_decision_model
 from riskbound.runtime.context import Context
 
@@ -13,12 +14,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    conflicts = temporal_conflicts(read_decision_model(options.file, Context(observers=[Monitor()])))
-    if options.json:
-        print_json({"conflicts": conflicts})
-        return 0
-    say(f"Temporal conflicts: {len(conflicts)}")
-    for conflict in conflicts:
+    return analyse(options, _answer, _describe, {})
+
+
+def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
+    return {"conflicts": temporal_conflicts(read_decision_model(options.file, context))}
+
+
+def _describe(answer: dict[str, Any]) -> list[str]:
+    lines = [f"Temporal conflicts: {len(answer['conflicts'])}"]
+    for conflict in answer["conflicts"]:
         atoms = [f"not active({name})" if value is None else f"{name} == {value}" for name, value in conflict.items()]
-        say(f"  not ({' and '.join(atoms) or 'true'})")
-    return 0
+        lines.append(f"  not ({' and '.join(atoms) or 'true'})")
+    return lines

@@ -9,6 +9,7 @@ from typing import Any
 from riskbound.cli.terminal import Monitor, print_json, say
 from riskbound.coordinator import run_limited, solve_in
 from riskbound.errors import ConfigError, HistoryError, InputError
+from riskbound.files.disk import check_writable
 from riskbound.model.model import Model
 from riskbound.policy.policy import Policy
 from riskbound.policy.storage import is_policy_file
@@ -38,10 +39,14 @@ def add_config_options(parser: argparse.ArgumentParser) -> None:
 def add_solver_options(parser: argparse.ArgumentParser) -> None:
     add_config_options(parser)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop with status 'limit' after this long")
-    parser.add_argument("--memory-limit", type=float, metavar="MIB", help="likewise above this much resident memory")
+    parser.add_argument(
+        "--memory-limit", type=float, metavar="MIB", help="likewise once the solve has taken this much memory"
+    )
 
 
 def config_of(options: argparse.Namespace) -> dict[str, Any]:
+    if "config" not in options:
+        return {}
     source = options.config or discover_config()
     config = read_config(source)
     if config and source not in NAMED:
@@ -72,6 +77,7 @@ def check_output(path: str, source: str) -> None:
         raise InputError("cannot write the file: its folder does not exist", file=path)
     if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
         raise InputError("the output would overwrite the input", file=path)
+    check_writable(path)
 
 
 def read_any(path: str, context: Context, read: Callable[[str, Context], Any] = read_file) -> Any:
@@ -102,20 +108,27 @@ def solved_policy(model: Model, context: Context) -> Policy:
     return policy
 
 
+def run_apart(task: Callable[[], Any], options: argparse.Namespace, context: Context) -> Any:
+    """Run the task in a worker, so that no native library can choose the command's exit code."""
+    seconds, mebibytes = (getattr(options, name, None) for name in ("time_limit", "memory_limit"))
+    return run_limited(task, context, seconds, mebibytes, apart=True)
+
+
 def analyse(
     options: argparse.Namespace,
     answer: Callable[[argparse.Namespace, Context], dict[str, Any]],
     describe: Callable[[dict[str, Any]], list[str]],
     overrides: Mapping[str, Any] | None = None,
+    exit_code: Callable[[dict[str, Any]], int] = lambda _: 0,
 ) -> int:
     """Run a command's work within the limits and print what it finds. By default the engine is `policy`."""
     with Monitor() as monitor:
         context = Context(
             config_of(options) | dict({"engine": "policy"} if overrides is None else overrides), [monitor]
         )
-        found = run_limited(partial(answer, options, context), context, options.time_limit, options.memory_limit)
+        found = run_apart(partial(answer, options, context), options, context)
     if isinstance(found, Result):
         print_json(found.to_dict()) if options.json else say(f"Stopped at the {found.limit} limit.")
         return EXIT_CODES["limit"]
     print_json(found) if options.json else say(*describe(found))
-    return 0
+    return exit_code(found)

@@ -5,9 +5,8 @@ import sys
 from fractions import Fraction
 from typing import Any
 
-from riskbound.cli.options import EXIT_CODES, add_solver_options, config_of, policy_of
+from riskbound.cli.options import EXIT_CODES, add_solver_options, config_of, policy_of, run_apart
 from riskbound.cli.terminal import Monitor, print_json
-from riskbound.coordinator import run_limited
 from riskbound.errors import InputError, RiskboundError
 from riskbound.files.disk import decode
 from riskbound.files.documents import parse_document
@@ -28,9 +27,7 @@ def run(options: argparse.Namespace) -> int:
 
     with Monitor() as monitor:
         context = Context(config_of(options) | {"engine": "policy"}, [monitor])
-        policy = run_limited(
-            lambda: policy_of(options.file, context), context, options.time_limit, options.memory_limit
-        )
+        policy = run_apart(lambda: policy_of(options.file, context), options, context)
     if isinstance(policy, Result):
         print_json(policy.to_dict())
         return EXIT_CODES["limit"]

@@ -3,6 +3,8 @@
 import argparse
 import json
 
+from riskbound.cli.terminal import write_out
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """It has none of its own."""
@@ -11,5 +13,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from riskbound.files.schema import problem_schema
 
-    print(json.dumps(problem_schema(), indent=1))
+    write_out(json.dumps(problem_schema(), indent=1))
     return 0

@@ -2,10 +2,11 @@
 
 import argparse
 import os
+from typing import Any, NamedTuple
 
-from riskbound.cli.options import EXIT_CODES, add_solver_options, check_output, config_of
-from riskbound.cli.terminal import Monitor, columns, print_json, say
-from riskbound.coordinator import solve_in, solve_limited
+from riskbound.cli.options import EXIT_CODES, add_solver_options, check_output, config_of, run_apart
+from riskbound.cli.terminal import Monitor, columns, json_text, printable, write_out
+from riskbound.coordinator import solve_in, with_record
 from riskbound.errors import ConfigError
 from riskbound.observation import MODES
 from riskbound.result import Result
@@ -29,25 +30,39 @@ def run(options: argparse.Namespace) -> int:
         raise ConfigError("solve takes one problem file; only a MiniZinc model takes data files too")
     data = {"minizinc.data": os.pathsep.join(options.data)} if options.data else {}
 
-    def work() -> Result:
-        found = solve_in(options.file, context, options.observe, options.best)
-        if options.output and found.policy:
-            found.policy.start()  # some engines compile a policy only on use, and the limits must cover that
-        return found
+    def work() -> _Output:
+        result = solve_in(options.file, context, options.observe, options.best)
+        return _output(with_record(result, context), options)
 
     with Monitor() as monitor:
         context = Context(config_of(options) | data, [monitor])
-        result = solve_limited(work, context, options.time_limit, options.memory_limit)
-    answer = result.policy or result.controller
-    if options.output and answer:
-        answer.save(options.output)
+        output = run_apart(work, options, context)
+    if isinstance(output, Result):
+        output = _output(with_record(output, context), options)
+    if output.to_save:
+        output.to_save.save(options.output)
+    write_out(output.text)
+    return EXIT_CODES[output.status]
+
+
+class _Output(NamedTuple):
+    """What the command needs of a result. Sending a whole policy back from the worker would take time."""
+
+    status: str
+    text: str
+    to_save: Any
+
+
+def _output(result: Result, options: argparse.Namespace) -> _Output:
+    to_save = (result.policy or result.controller) if options.output else None
+    if options.output and result.policy:
+        result.policy.start()  # some engines compile a policy only on use, and the limits must cover that
     if options.json:
-        print_json(result.to_dict())
-    else:
-        say(*describe(result))
-        if options.output:
-            say(f"Saved to {options.output}" if answer else "There is no policy or controller to save.")
-    return EXIT_CODES[result.status]
+        return _Output(result.status, json_text(result.to_dict()), to_save)
+    lines = describe(result)
+    if options.output:
+        lines.append(f"Saved to {options.output}" if to_save else "There is no policy or controller to save.")
+    return _Output(result.status, printable("\n".join(lines)), to_save)
 
 
 def describe(result: Result) -> list[str]:

@@ -1,5 +1,6 @@
 """Output for people and for programs."""
 
+import contextlib
 import json
 import re
 import shutil
@@ -21,12 +22,35 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
+class OutputError(Exception):
+    """Standard output cannot be written. The cause is the OSError."""
+
+
+def write_out(text: str) -> None:
+    """Print a line, or several, on standard output."""
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        raise OutputError(f"cannot write the output: {error.strerror}") from error
+
+
+def write_aside(text: str) -> None:
+    """Write to standard error. An answer is not lost because a remark about it cannot be shown."""
+    with contextlib.suppress(OSError):
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
+
 def say(*lines: str) -> None:
-    print(printable("\n".join(lines)))
+    write_out(printable("\n".join(lines)))
+
+
+def json_text(answer: Any) -> str:
+    return json.dumps(plain(answer), allow_nan=False)
 
 
 def print_json(answer: Any) -> None:
-    print(json.dumps(plain(answer), allow_nan=False), flush=True)
+    write_out(json_text(answer))
 
 
 def columns(rows: Iterable[Sequence[object]]) -> list[str]:
@@ -50,7 +74,7 @@ class Monitor:
     def __call__(self, event: Event) -> None:
         if event.kind == "warning":
             self._clear()
-            print(f"riskbound: warning: {printable(event.message)}", file=sys.stderr)
+            write_aside(f"riskbound: warning: {printable(event.message)}\n")
         elif event.kind == "bounds":
             self._bounds = f", success between {probability(event.data['low'])} and {probability(event.data['high'])}"
         elif event.kind == "progress" and sys.stderr.isatty():
@@ -58,10 +82,10 @@ class Monitor:
             if elapsed >= _QUIET_SECONDS:
                 count = "/".join(f"{event.data[key]:,}" for key in ("done", "total") if event.data[key] is not None)
                 line = f"{elapsed:.0f} s: {event.message} {count}".rstrip() + self._bounds
-                print(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K", end="", file=sys.stderr, flush=True)
+                write_aside(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
                 self._shown = True
 
     def _clear(self) -> None:
         if self._shown:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            write_aside("\r\x1b[K")
             self._shown = False

@@ -1,8 +1,10 @@
 """Recompute a saved policy's success probability from the model, with no compiler involved."""
 
 import argparse
+from typing import Any
 
-from riskbound.cli.terminal import Monitor, columns, print_json, say
+from riskbound.cli.options import analyse
+from riskbound.cli.terminal import columns
 from riskbound.policy.policy import Policy
 from riskbound.reading import read_decision_model
 from riskbound.runtime.context import Context
@@ -18,18 +20,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Exits 1 when the policy does not achieve what it states."""
+    return analyse(options, _answer, _describe, {}, exit_code=lambda answer: int(not answer["agrees"]))
+
+
+def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
     from riskbound.analysis.verification import verify
 
-    model = read_decision_model(options.model, Context(observers=[Monitor()]))
-    found = verify(model, Policy.load(options.policy), samples=options.samples, seed=options.seed)
-    if options.json:
-        print_json(vars(found))
-    else:
-        low, high = map(probability, found.interval)
-        how = "over every outcome" if found.exact else f"by sampling; 99.9% interval {low} to {high}"
-        rows = [("stated", probability(found.stated)), ("recomputed", f"{probability(found.recomputed)}  ({how})")]
-        say(
-            "The policy achieves what it states." if found.agrees else "The policy does NOT achieve what it states.",
-            *columns(rows),
-        )
-    return int(not found.agrees)
+    model = read_decision_model(options.model, context)
+    return vars(verify(model, Policy.load(options.policy), samples=options.samples, seed=options.seed))
+
+
+def _describe(answer: dict[str, Any]) -> list[str]:
+    low, high = map(probability, answer["interval"])
+    how = "over every outcome" if answer["exact"] else f"by sampling; 99.9% interval {low} to {high}"
+    rows = [("stated", probability(answer["stated"])), ("recomputed", f"{probability(answer['recomputed'])}  ({how})")]
+    verdict = "achieves" if answer["agrees"] else "does NOT achieve"
+    return [f"The policy {verdict} what it states.", *columns(rows)]

@@ -65,7 +65,7 @@ class FineMoney(Money):
 
     def __init__(self, step: Fraction) -> None:
         super().__init__()
-        self._step = self.amount(step)
+        self._step: Any = self.amount(step)
 
     def amount(self, amount: Fraction) -> Decimal:
         return Decimal(amount.numerator) / amount.denominator

@@ -14,8 +14,9 @@ from typing import Any
 
 from riskbound.errors import InputError
 from riskbound.experiments.matrix import Task
-from riskbound.files.disk import write_atomically
+from riskbound.files.disk import check_writable, write_atomically
 from riskbound.runtime.context import Context
+from riskbound.runtime.processes import tied
 
 Outcome = dict[str, Any]
 ANSWERS = ("success_probability", "expected_cost", "memory")
@@ -33,7 +34,7 @@ def run_task(task: Task) -> Outcome:
         command += [f"--set={key}={value}" for key, value in task.settings.items()]
         started = time.perf_counter()
         environment = os.environ | {"PYTHONHASHSEED": str(task.seed)}
-        ran = subprocess.run(command, capture_output=True, text=True, cwd=folder, env=environment, check=False)
+        ran = subprocess.run(tied(command), capture_output=True, text=True, cwd=folder, env=environment, check=False)
         seconds = time.perf_counter() - started
     if ran.returncode == -2:
         raise KeyboardInterrupt
@@ -58,6 +59,7 @@ class Journal:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot make the folder: {error.strerror}", file=folder) from None
+        check_writable(self.folder / "run")
 
     def outcome(self, task: Task) -> Outcome | None:
         try:

@@ -2,7 +2,9 @@
 
 import codecs
 import os
-from collections.abc import Iterable
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 
 from riskbound import limits
 from riskbound.errors import InputError
@@ -46,20 +48,34 @@ def decode(data: bytes, *, lenient: bool = False) -> str:
 
 def write_atomically(path: FilePath, chunks: Iterable[bytes | memoryview]) -> None:
     """A reader sees the old file or the new one, never a part, even if the writer is killed."""
+    with _draft_of(path, chunks) as (draft, target):
+        if os.path.exists(target):
+            os.chmod(draft, os.stat(target).st_mode & 0o777)
+        os.replace(draft, target)
+
+
+def check_writable(path: FilePath) -> None:
+    """Raise now what writing the file would raise later. Nothing on disk changes."""
+    with _draft_of(path, [b"."]):
+        pass
+
+
+@contextmanager
+def _draft_of(path: FilePath, chunks: Iterable[bytes | memoryview]) -> Iterator[tuple[str, str]]:
+    """A temporary file with the content, and the real path of the target that it stands beside."""
     target = os.path.realpath(path)
-    temporary = os.path.join(os.path.dirname(target), f".riskbound-{os.urandom(6).hex()}.tmp")
+    draft = os.path.join(os.path.dirname(target), f".riskbound-{os.urandom(6).hex()}.tmp")
     try:
-        if os.path.exists(target) and not os.path.isfile(target):
-            raise InputError("cannot write the file: it is not a regular file", file=os.fspath(path))
-        with open(temporary, "xb") as file:
+        with suppress(FileNotFoundError):
+            if not stat.S_ISREG(os.stat(target).st_mode):
+                raise InputError("cannot write the file: it is not a regular file", file=os.fspath(path))
+        with open(draft, "xb") as file:
             file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())
-        if os.path.exists(target):
-            os.chmod(temporary, os.stat(target).st_mode & 0o777)
-        os.replace(temporary, target)
+        yield draft, target
     except OSError as error:
         raise InputError(f"cannot write the file: {error.strerror}", file=os.fspath(path)) from None
     finally:
-        if os.path.exists(temporary):
-            os.unlink(temporary)
+        if os.path.exists(draft):
+            os.unlink(draft)

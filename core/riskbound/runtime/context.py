@@ -10,6 +10,7 @@ from riskbound.errors import ConfigError
 from riskbound.problem import Problem
 from riskbound.runtime.config import ConfigSource, check_config, read_config
 from riskbound.runtime.hooks import Event, StageRequest, hookimpl
+from riskbound.runtime.launching import CannotSendError
 from riskbound.runtime.registry import AUTO, Registry
 
 T = TypeVar("T")
@@ -37,6 +38,13 @@ class Context:
             if not entry.unavailable:
                 self._registry.add_observer(entry.plugin, entry.name)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker finds the plugins again, and its events go back to the observers."""
+        return {name: item for name, item in vars(self).items() if name not in ("_registry", "_deliver")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _registry=Registry())
+
     def choice(self, kind: str) -> str:
         """The name that the config gives for a stage, the engine or a backend: "auto" if it gives none."""
         return str(self._config.get(kind, AUTO))
@@ -51,6 +59,8 @@ class Context:
     def run(self, stage: str, problem: Problem, plugin: str | None = None) -> Any:
         """Pass the problem through a stage: the named plugin, else the configured one."""
         entry = self._registry.choose(stage, plugin or self.choice(stage), problem.features)
+        if (plugin or self.choice(stage)) == AUTO:
+            self._mention_passed_over(stage, problem.features, entry.name)
         self._chosen[stage] = entry.name
         self.progress(f"{stage} ({entry.name})")
         output = self._registry.call(entry, f"riskbound_{stage}", StageRequest(problem, self))
@@ -61,9 +71,8 @@ class Context:
     def backend(self, kind: str, needs: Collection[str] = ()) -> Any:
         """The configured backend. When `auto` has to pass over its first choice, a warning says so."""
         entry = self._registry.choose(kind, self.choice(kind), needs)
-        preferred = self._registry.supporting(kind, needs)[0]
-        if self.choice(kind) == AUTO and preferred is not entry:
-            self.warn(f"{kind}={preferred.name} is unavailable ({preferred.unavailable}); {entry.name} runs instead")
+        if self.choice(kind) == AUTO:
+            self._mention_passed_over(kind, needs, entry.name)
         self._chosen[kind] = entry.name
         return entry.plugin
 
@@ -72,9 +81,12 @@ class Context:
         if len(tasks) == 1 or not hasattr(os, "fork"):
             return next(iter(tasks.values()))()
         first, *others = tasks
-        return self._in_workers(
-            {first: tasks[first]} | {name: partial(_after_head_start, tasks[name]) for name in others}
-        )
+        try:
+            return self._in_workers(
+                {first: tasks[first]} | {name: partial(_after_head_start, tasks[name]) for name in others}
+            )
+        except CannotSendError:
+            return tasks[first]()
 
     def progress(self, activity: str, done: int | None = None, total: int | None = None) -> None:
         now = time.monotonic()
@@ -96,6 +108,11 @@ class Context:
     def offer(self, **fields: Any) -> None:
         """Give the best answer so far, as fields of a Result, for the result if a limit is reached."""
         self._emit(Event("incumbent", data=fields))
+
+    def _mention_passed_over(self, kind: str, needs: Collection[str], chosen: str) -> None:
+        preferred = self._registry.supporting(kind, needs)[0]
+        if preferred.name != chosen:
+            self.warn(f"{kind}={preferred.name} is unavailable ({preferred.unavailable}); {chosen} runs instead")
 
     def _emit(self, event: Event) -> None:
         if event.kind == "warning":

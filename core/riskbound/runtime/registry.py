@@ -11,6 +11,7 @@ import pluggy
 
 from riskbound.errors import ConfigError, UnsupportedError, listing, suggestion
 from riskbound.runtime.hooks import BACKEND_KINDS, PluginInfo, Specifications
+from riskbound.runtime.memory import is_out_of_memory
 
 AUTO = "auto"
 _GROUP = "riskbound."
@@ -39,6 +40,8 @@ class Entry:
         try:
             plugin = _load_backend(self.point) if self.kind in BACKEND_KINDS else self.point.load()
         except Exception as error:  # one broken plugin must not stop the rest
+            if is_out_of_memory(error):
+                raise MemoryError from None
             return None, f"it failed to load: {type(error).__name__}: {error}"
         if not isinstance(getattr(plugin, "INFO", None), PluginInfo):
             return None, "it declares no INFO = PluginInfo(...)"
@@ -57,6 +60,8 @@ class Entry:
         try:
             return self._loaded[1] or self.info.unavailable()
         except Exception as error:
+            if is_out_of_memory(error):
+                raise MemoryError from None
             return f"its availability check failed: {type(error).__name__}: {error}"
 
 

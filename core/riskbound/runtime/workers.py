@@ -1,27 +1,21 @@
-"""Runs work in forked processes, which is what lets a limit hold inside a native call."""
+"""Runs work in other processes and watches them, which is what lets a limit hold inside a native call."""
 
 import os
 import pickle
 import select
 import signal
-import sys
 import time
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 from riskbound.errors import RiskboundError
+from riskbound.runtime.launching import LENGTH_BYTES, LimitReached, Send, launch
+from riskbound.runtime.memory import Meter, address_space_cap
+from riskbound.runtime.processes import kill
 
 T = TypeVar("T")
-Send = Callable[[Any], None]
-CAN_FORK = hasattr(os, "fork")
 _POLL_SECONDS = 0.02
-_PR_SET_PDEATHSIG = 1
-
-
-class LimitReached(Exception):  # noqa: N818 (an outcome, not a fault)
-    """The argument is "time" or "memory"."""
 
 
 @dataclass
@@ -29,13 +23,33 @@ class _Worker:
     name: str
     pid: int
     buffer: bytearray = field(default_factory=bytearray)
+    busy: bool = True
+    gone: bool = False
 
-    def messages(self) -> list[tuple[str, Any]]:
+    def reports(self, chunk: bytes) -> list[tuple[str, Any]]:
+        """The reports that this chunk completes. An empty one means that the worker has died."""
+        if not chunk:
+            return [("error", self._cause_of_death())]
+        self.buffer += chunk
         complete = []
-        while len(self.buffer) >= 8 and len(self.buffer) >= (end := 8 + int.from_bytes(self.buffer[:8])):
-            complete.append(pickle.loads(self.buffer[8:end]))
+        while len(self.buffer) >= LENGTH_BYTES:
+            end = LENGTH_BYTES + int.from_bytes(self.buffer[:LENGTH_BYTES])
+            if len(self.buffer) < end:
+                break
+            complete.append(pickle.loads(self.buffer[LENGTH_BYTES:end]))
             del self.buffer[:end]
         return complete
+
+    def _cause_of_death(self) -> BaseException:
+        """When memory runs out the system kills, and native libraries abort or exit 1. Under a cap they crash too."""
+        self.gone = True
+        try:
+            code = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+        except ChildProcessError:  # the host reaps its children itself
+            return MemoryError()
+        if code in (-signal.SIGKILL, -signal.SIGABRT, 1) or address_space_cap() is not None:
+            return MemoryError()
+        return RuntimeError(f"{self.name} died with code {code}")
 
 
 def first_to_finish(
@@ -51,12 +65,13 @@ def first_to_finish(
     workers: dict[int, _Worker] = {}
     try:
         for name, task in tasks.items():
-            pipe, pid = _start(task)
+            pipe, pid = launch(task)
             workers[pipe] = _Worker(name, pid)
         return _supervise(workers, receive, deadline, memory_bytes)
     finally:
         for pipe, worker in workers.items():
-            _stop(worker.pid)
+            if not worker.gone:
+                kill(worker.pid, descendants=worker.busy)
             os.close(pipe)
 
 
@@ -67,122 +82,27 @@ def _supervise(
     for pipe in workers:
         running.register(pipe, select.POLLIN)
     failures: list[BaseException] = []
-    next_check = 0.0
+    meter, next_measure = Meter(), 0.0
     while len(failures) < len(workers):
         for pipe, _ in running.poll(_POLL_SECONDS * 1000):
-            worker, chunk = workers[pipe], os.read(pipe, 1 << 20)
-            worker.buffer += chunk
-            for kind, content in worker.messages() if chunk else [("error", _death(worker))]:
-                if kind == "result":
-                    return worker.name, content
+            worker = workers[pipe]
+            for kind, content in worker.reports(os.read(pipe, 1 << 20)):
                 if kind == "message":
                     receive(content)
-                elif isinstance(content, MemoryError | LimitReached | RiskboundError):
-                    failures.append(content)
-                    running.unregister(pipe)
-                else:
+                    continue
+                worker.busy = False
+                if kind == "result":
+                    return worker.name, content
+                if not isinstance(content, MemoryError | LimitReached | RiskboundError):
                     raise content
+                failures.append(content)
+                running.unregister(pipe)
         now = time.monotonic()
         if deadline is not None and now >= deadline:
             raise LimitReached("time")
-        if memory_bytes is not None and now >= next_check:
-            next_check = now + _POLL_SECONDS
-            if sum(_resident_bytes(worker.pid) for worker in workers.values()) > memory_bytes:
+        if memory_bytes is not None and now >= next_measure:
+            next_measure = now + _POLL_SECONDS
+            if meter.used_bytes(worker.pid for worker in workers.values() if worker.busy) > memory_bytes:
                 raise LimitReached("memory")
-    raise failures[-1]
-
-
-def _death(worker: _Worker) -> BaseException:
-    """Why a worker ended without a word. The system kills, and allocators abort, when memory runs out."""
-    code = os.waitstatus_to_exitcode(os.waitpid(worker.pid, 0)[1])
-    worker.pid = 0
-    if code in (-signal.SIGKILL, -signal.SIGABRT):
-        return MemoryError()
-    return KeyboardInterrupt() if code == -signal.SIGINT else RuntimeError(f"{worker.name} died with code {code}")
-
-
-def _start(task: Callable[[Send], Any]) -> tuple[int, int]:
-    reading, writing = os.pipe()
-    parent = os.getpid()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)  # about other threads, whose locks the worker never takes
-        pid = os.fork()
-    if pid == 0:
-        os.close(reading)
-        _work(task, writing, parent)
-    os.close(writing)
-    return reading, pid
-
-
-def _work(task: Callable[[Send], Any], pipe: int, parent: int) -> NoReturn:
-    def send(kind: str, content: Any) -> None:
-        data = pickle.dumps((kind, content), pickle.HIGHEST_PROTOCOL)
-        output.writelines([len(data).to_bytes(8), data])
-        output.flush()
-
-    try:
-        output = os.fdopen(pipe, "wb")
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-        _die_with(parent)
-        try:
-            send("result", task(lambda message: send("message", message)))
-        except (RiskboundError, MemoryError, LimitReached) as error:
-            error.__context__ = error.__cause__ = None  # once Dask is imported, tracebacks are pickled, recursively
-            send("error", error.with_traceback(None))
-        except Exception:
-            import traceback
-
-            send("error", RuntimeError(f"a worker failed:\n{traceback.format_exc()}"))
-    except BaseException as error:
-        os.write(2, f"riskbound: a worker could not report: {error!r}\n".encode())
-    finally:
-        os._exit(0)
-
-
-def _die_with(parent: int) -> None:
-    if sys.platform == "linux":
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    else:
-        import threading
-
-        def watch() -> None:
-            while os.getppid() == parent:
-                time.sleep(0.2)
-            os._exit(1)
-
-        threading.Thread(target=watch, daemon=True).start()
-    if os.getppid() != parent:
-        os._exit(1)
-
-
-def _family(pid: int) -> list[Any]:
-    import psutil
-
-    try:
-        process = psutil.Process(pid)
-        return [process, *process.children(recursive=True)]
-    except psutil.Error:
-        return []
-
-
-def _resident_bytes(pid: int) -> int:
-    import psutil
-
-    try:
-        return sum(process.memory_info().rss for process in _family(pid)) if pid else 0
-    except psutil.Error:
-        return 0
-
-
-def _stop(pid: int) -> None:
-    if not pid:
-        return
-    try:
-        # On Linux a worker's own workers die with it; elsewhere they may be inside a native call.
-        for victim in [pid] if sys.platform == "linux" else [process.pid for process in _family(pid)]:
-            os.kill(victim, signal.SIGKILL)
-        os.waitpid(pid, 0)
-    except (ProcessLookupError, ChildProcessError):
-        pass
+    # That one declined the problem is no answer while another ran out of memory on it.
+    raise next((failure for failure in failures if not isinstance(failure, RiskboundError)), failures[-1])

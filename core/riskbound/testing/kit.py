@@ -11,6 +11,7 @@ from riskbound.errors import ConfigError, HistoryError
 from riskbound.inference.posterior import posterior
 from riskbound.model.model import Model
 from riskbound.policy.policy import Policy
+from riskbound.result import Result
 from riskbound.runtime.hooks import STAGES
 from riskbound.runtime.registry import Registry
 from riskbound.testing import exhaustive
@@ -50,11 +51,22 @@ def check_plugin(
             result = solve(model, config=settings | dict(config or {}), observe=observe)
             for key, wanted in exhaustive.answer(case, observe).items():
                 _expect(key, getattr(result, key), wanted)
+            if result.status == "solved" and not any(each.rows for each in case.variables.values()):
+                _check_assignment(case, result)
             plain = not case.costs and all(variable.observed for variable in case.variables.values())
             if plain and result.policy and settings["engine"] == "policy":
                 check_random_history(case, result.policy, rng)
         except Exception as error:
             raise AssertionError(f"{kind}={name}, seed {seed}: {error}\nThe model: {model.to_dict()}") from error
+
+
+def _check_assignment(case: Case, result: Result) -> None:
+    if result.assignment is None:
+        raise AssertionError("a model without chance is solved, and there is no assignment")
+    world = dict.fromkeys(case.variables) | dict(result.assignment)
+    _expect(f"that {world} is an assignment", any(world == other for other, _ in exhaustive.worlds(case)), True)
+    _expect(f"that {world} succeeds", exhaustive.succeeds(case, world), True)
+    _expect(f"the cost of {world}", result.expected_cost or 0, Fraction(exhaustive.cost_of(case, world)))
 
 
 def check_random_history(case: Case, policy: Policy, rng: random.Random) -> None:

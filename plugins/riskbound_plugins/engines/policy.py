@@ -72,4 +72,6 @@ def _compilers(problem: Problem, context: Context) -> Sequence[str | None]:
     # Search wins most clausal problems. What it loses goes to scenarios where outcomes are few, else to diagrams.
     few = sum(slot.kind == "chance" for slot in problem.slots) <= _FEW_COINS
     preference = ("search", "scenarios", "bdd") if few else ("search", "bdd")
+    if "search" not in available:
+        context.warn("compilation=search is unavailable (its compiled part was not built); the solve may be slower")
     return [name for name in preference if name in available][:2] or [None]

@@ -1,6 +1,8 @@
 """Compiles to a binary decision diagram, on the configured `bdd` backend."""
 
-from riskbound.plugin import PluginInfo, StageRequest, hookimpl
+from typing import Any
+
+from riskbound.plugin import Context, PluginInfo, Problem, StageRequest, hookimpl
 from riskbound.policy.table import ValueTable
 
 INFO = PluginInfo(
@@ -12,8 +14,16 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_compilation(request: StageRequest) -> ValueTable:
-    problem, context = request.problem, request.context
-    backend = context.backend("bdd")
+    backend = request.context.backend("bdd")
+    try:
+        return _compile(request.problem, backend, request.context)
+    except Exception as error:
+        if hasattr(backend, "is_out_of_memory") and backend.is_out_of_memory(error):
+            raise MemoryError from None
+        raise
+
+
+def _compile(problem: Problem, backend: Any, context: Context) -> ValueTable:
     if problem.clausal:
         from riskbound_plugins.compilation.bdd.clausal import compile_clauses
 

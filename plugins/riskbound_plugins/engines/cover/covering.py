@@ -68,8 +68,9 @@ class Covering:
                 self.context.bounds(good, min(1.0, good + sum(probability for probability, _ in uncovered)))
                 offered = time.monotonic()
         good = good if self.bad else 1.0
-        status = "solved" if acceptable(good, self.problem.risk_bound) else "infeasible"
-        return Result(status=status, success_probability=good, details=self.details())  # type: ignore[arg-type]
+        status: Any = "solved" if acceptable(good, self.problem.risk_bound) else "infeasible"
+        single = self.decisions[0]["decision"] if self.decisions and not self.everything else None
+        return Result(status=status, success_probability=good, assignment=single, details=self.details())
 
     def solve_in(self, environment: Environment) -> dict[str, int] | None:
         gates = self.encoding.gates.values

@@ -12,6 +12,7 @@ from pathlib import Path
 from riskbound import ConfigError, InputError
 from riskbound.errors import in_file
 from riskbound.files.disk import decode, read_bytes
+from riskbound.runtime.processes import tied
 
 _LIBRARY = os.path.join(os.path.dirname(__file__), "library")
 # At -O1 the compiler drops a chance variable that it has fixed or found equal to another. Under the model's own output
@@ -30,7 +31,7 @@ def flatten(path: str, text: str, data: Sequence[str]) -> tuple[str, list[str]]:
 
         def run(*options: str) -> str:
             command = [program, "--solver", "org.minizinc.mzn-fzn", "-I", _LIBRARY, *options, *files]
-            ran = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
+            ran = subprocess.run(tied(command), capture_output=True, encoding="utf-8", errors="replace", check=False)
             if ran.returncode:
                 message = ran.stderr.strip()
                 for original, copy in copies.made.items():
