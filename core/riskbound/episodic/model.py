@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from riskbound.errors import InputError, inside
+from riskbound.errors import InputError, Place, inside
 from riskbound.language.binder import Binder
 from riskbound.language.domains import Domain
 from riskbound.language.expressions import Expression
@@ -13,6 +13,7 @@ from riskbound.logic.nodes import Formula
 from riskbound.model import document, fields
 from riskbound.model.elements import Temporal, names_of
 from riskbound.model.lowering import lower_links
+from riskbound.model.slips import temporal_slips
 from riskbound.model.stored import Stored
 from riskbound.model.variables import Variable, decision
 from riskbound.problem import Link
@@ -126,7 +127,8 @@ class EpisodicModel(Stored):
                 each.name: {"domain": document.write_domain(each.domain)} for each in self.state_variables
             },
             "episodes": [
-                document.write_temporal(e._span()) | {"holds": e.holds, "constant": e.constant} for e in self.episodes
+                document.write_temporal(e._span()) | {"holds": str(e.holds), "constant": e.constant}
+                for e in self.episodes
             ],
             "temporal": [*map(document.write_temporal, self.temporal)],
         }
@@ -136,6 +138,10 @@ class EpisodicModel(Stored):
         from riskbound.pictures.dot import temporal_dot
 
         return temporal_dot([*(each._span()._changed(activity=each.holds) for each in self.episodes), *self.temporal])
+
+    def _slips(self) -> list[str]:
+        links: dict[Place, Temporal] = {("episodes", k): episode._span() for k, episode in enumerate(self.episodes)}
+        return temporal_slips(links | {("temporal", k): link for k, link in enumerate(self.temporal)})
 
     def __repr__(self) -> str:
         return f"<EpisodicModel: {len(self.state_variables)} state variables, {len(self.episodes)} episodes>"

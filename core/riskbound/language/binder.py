@@ -20,7 +20,7 @@ class Binder:
         self.domains = domains
         self._shared: dict[object, n.Node] = {}
         self._lookups: dict[str, n.Lookup] = {}
-        self._bound: dict[str, tuple[n.Formula, list[str], list[str]]] = {}
+        self._bound: dict[tuple[type, str], tuple[n.Formula, list[str], list[str]]] = {}
         self._valued: dict[str, None] = {}  # variables whose value the formula reads
         self._named: dict[str, None] = {}  # those, and the ones under active()
         self._compared: dict[str, None] = {}  # variables whose value the current comparison reads
@@ -52,11 +52,12 @@ class Binder:
         return self.domains[name]
 
     def _bind(self, text: str) -> tuple[n.Formula, list[str], list[str]]:
-        if text not in self._bound:
+        key = type(text), text  # the same words may be read more strictly
+        if key not in self._bound:
             self._valued, self._named = {}, {}
             formula = self._formula(parse(text))
-            self._bound[text] = formula, list(self._valued), list(self._named)
-        return self._bound[text]
+            self._bound[key] = formula, list(self._valued), list(self._named)
+        return self._bound[key]
 
     def _share(self, node: N) -> N:
         return cast(N, self._shared.setdefault((type(node), *vars(node).values()), node))
@@ -136,6 +137,8 @@ class Binder:
         index = domain.index(value)
         if index is not None or (domain.numeric and isinstance(value, int)):
             return index
+        if domain.numeric and constant.operator == "value":
+            raise InputError(f"{name} holds integers, and {brief(value)} is text; write a number without quotes")
         known = [*domain.values, *self.domains] if constant.operator == "name" else domain.values
         nearest = suggestion(value, known)
         tail = nearest if "did you mean" in nearest else ""

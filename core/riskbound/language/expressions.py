@@ -11,6 +11,10 @@ from riskbound.language.spelling import AND, ATOM, COMPARE, IFF, IMPLIES, NOT, O
 Operand: TypeAlias = "Expression | str | int"
 
 
+class WrittenOut(str):
+    """The text of an Expression. Its values are all quoted, so every bare name in it must be a variable."""
+
+
 class Expression:
     """A formula or an integer term. `str()` gives its text."""
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from riskbound import limits
 from riskbound.errors import InputError, brief, suggestion
+from riskbound.language.expressions import WrittenOut
 from riskbound.language.spelling import AND, COMPARE, IFF, IMPLIES, KEYWORDS, NAME, NOT, OR, PRODUCT, SUM
 
 _TOKEN = re.compile(rf"""<->|->|[<>=!]=|[0-9]+(?:\.[0-9]+)?|{NAME}|'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\S""")
@@ -127,7 +128,7 @@ class _Parser:
             raise self.error(f"unknown function {name!r}{suggestion(name, _FUNCTIONS).rstrip('?')}")
         self.position += 1
         if not called:
-            return Syntax("name", name)
+            return Syntax("variable" if isinstance(self.text, WrittenOut) else "name", name)
         arguments = self.items("(", ")")
         if name != "alldifferent" and len(arguments) != 1:
             raise self.error(f"{name} takes one argument")

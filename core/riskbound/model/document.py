@@ -111,7 +111,7 @@ def write_model(model: Model) -> dict[str, Any]:
         constraints=[_write_constraint(constraint) for constraint in model.constraints] or None,
         temporal=[write_temporal(link) for link in model.temporal] or None,
         costs=[_write_cost(cost) for cost in model.costs] or None,
-        initial_state=[fact if when is None else {"fact": fact, "when": when} for fact, when in model.initial_state]
+        initial_state=[fact if when is None else _present(fact=fact, when=when) for fact, when in model.initial_state]
         or None,
         goal=list(map(str, model.goal)) or None,
         cost_below=None if model.cost_below is None else fields.written(model.cost_below),
@@ -120,7 +120,8 @@ def write_model(model: Model) -> dict[str, Any]:
 
 
 def _present(**entries: Any) -> dict[str, Any]:
-    return {key: entry for key, entry in entries.items() if entry is not None}
+    given = {key: entry for key, entry in entries.items() if entry is not None}
+    return {key: str(entry) if isinstance(entry, str) else entry for key, entry in given.items()}
 
 
 def _write_variable(variable: Variable) -> dict[str, Any]:
@@ -137,9 +138,9 @@ def _write_variable(variable: Variable) -> dict[str, Any]:
 
 def _write_constraint(constraint: Constraint) -> str | dict[str, Any]:
     if isinstance(constraint, str):
-        return constraint
+        return str(constraint)
     if isinstance(constraint, Requirement):
-        return dict(vars(constraint))
+        return _present(**vars(constraint))
     rows = {key: list(map(list, item)) for key, item in _present(**vars(constraint)).items() if key != "variables"}
     return {"variables": list(constraint.variables), **rows}
 

@@ -10,7 +10,7 @@ from typing import Any
 from riskbound import limits
 from riskbound.errors import InputError, Place, brief, inside, suggestion
 from riskbound.language.domains import Value
-from riskbound.language.expressions import Expression
+from riskbound.language.expressions import Expression, WrittenOut
 
 Number = int | float | Fraction | Decimal | str
 _LARGEST, _FINEST = 10**300, 10**limits.DECIMAL_PLACES
@@ -148,7 +148,7 @@ def formula(item: object, *place: str | int) -> str:
         return "true" if item else "false"
     if not isinstance(item, str | Expression):
         raise _wrong("a formula", item, place)
-    return str(item)
+    return WrittenOut(item) if isinstance(item, Expression | WrittenOut) else str(item)
 
 
 def guard(item: object, *place: str | int) -> str | None:

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, cast
 
-from riskbound.errors import InputError, Place, brief, inside, listing, suggestion
+from riskbound.errors import InputError, Place, brief, inside, listing
 from riskbound.language.binder import Binder
 from riskbound.language.domains import Domain, Value
 from riskbound.logic import nodes as n
 from riskbound.model.coverage import check_coverage
 from riskbound.model.elements import Constraint, Cost, CostTable, Requirement, Table, Temporal
 from riskbound.model.ordering import Reads, resolve_order
+from riskbound.model.slips import Mention, fact_slips, temporal_slips
 from riskbound.model.variables import Variable
 from riskbound.problem import Charge, Link, Problem, Rule, Slot
 
@@ -52,7 +53,7 @@ def lower(model: Model) -> Lowered:
     )
     order, warnings = resolve_order(model, unordered, reads)
     problem = replace(unordered, slots=tuple(slots[name] for name in order))
-    return Lowered(check_coverage(problem, domains), domains, (*_stray_events(model.variables, links), *warnings))
+    return Lowered(check_coverage(problem, domains), domains, tuple(warnings))
 
 
 def _unprepared(model: Model, binder: Binder) -> frozenset[str]:
@@ -111,15 +112,12 @@ def _check_visibility(slots: Mapping[str, Slot], reads: Reads) -> None:
                 raise InputError(f"the decision {name} cannot depend on {other}, which is hidden", place)
 
 
-def _stray_events(variables: Sequence[Variable], links: Sequence[Link]) -> list[str]:
-    """A mistyped event would silently change the order, and so the probability."""
-    events = dict.fromkeys(event for link in links for event in (link.start, link.end))
-    return [
-        f"{variable.name} is at {brief(variable.at)}, which no temporal constraint names"
-        + suggestion(variable.at, events)
-        for variable in variables
-        if events and variable.at is not None and variable.at not in events
-    ]
+def slips_in(model: Model) -> list[str]:
+    """Warnings about likely typos."""
+    links: dict[Place, Temporal] = {("temporal", index): link for index, link in enumerate(model.temporal)}
+    facts: list[Mention] = [(entry.fact, ("initial_state", index)) for index, entry in enumerate(model.initial_state)]
+    facts += [(literal.fact, ("goal", index)) for index, literal in enumerate(model.goal)]
+    return [*temporal_slips(links, model.variables), *fact_slips(links, facts)]
 
 
 def _constraint(constraint: Constraint, binder: Binder) -> n.Formula:

@@ -11,7 +11,7 @@ from riskbound.language.expressions import Expression
 from riskbound.model import fields
 from riskbound.model.activities import InitialFact, Literal, read_initial_state, read_literals
 from riskbound.model.elements import Clauses, Constraint, Cost, CostTable, Requirement, Table, Temporal, names_of
-from riskbound.model.lowering import Lowered, lower
+from riskbound.model.lowering import Lowered, lower, slips_in
 from riskbound.model.stored import Stored
 from riskbound.model.variables import Variable
 
@@ -93,6 +93,9 @@ class Model(Stored):
     def replace(self, **changes: Any) -> "Model":
         """A copy with some of the constructor's arguments changed."""
         return Model(**{field.name: getattr(self, field.name) for field in dataclass_fields(self)} | changes)
+
+    def _slips(self) -> list[str]:
+        return slips_in(self)
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""

@@ -14,6 +14,9 @@ class Stored(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The structure of its file, ready for JSON."""
 
+    def _slips(self) -> list[str]:
+        return []
+
     def save(self, path: FilePath) -> None:
         """Write it, atomically: JSON if the name ends in .json, else YAML."""
         from riskbound.files.documents import save_document

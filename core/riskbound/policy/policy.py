@@ -54,7 +54,7 @@ class Policy:
 
     def after(self, history: Mapping[str, Value | None]) -> State:
         """The state after a beginning of the order. Inactive variables are left out."""
-        waiting = dict(history)
+        waiting = {getattr(key, "name", key): value for key, value in history.items()}  # a Variable serves as its name
         for name in waiting:
             if name not in self._course.own:
                 raise HistoryError(f"unknown variable {brief(name)}{suggestion(name, self.order)}")

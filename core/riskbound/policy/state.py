@@ -36,6 +36,8 @@ class State:
         step, course, position, needed = self._step, self._course, len(self._indices), self._needed
         if step is None:
             raise HistoryError("the history is complete; no variable is left to take a value")
+        if isinstance(value, dict):
+            raise HistoryError(f"a state takes one value, that of {step.slot.name}; Policy.after takes a mapping")
         index = step.slot.size if value is None and step.veiled and step.slot.kind == "chance" else None
         if index is None:
             index = step.domain.index_of_word(step.slot.name, value)
