@@ -214,6 +214,7 @@ def heatlab(top=None, node=None, constraint=None):
     [
         ({"top": {"deadline": 1}}, "deadline: unknown key"),
         ({"node": {"max_domian": 0}}, r"nodes\[0\].max_domian: unknown key .* did you mean 'max_domain'"),
+        ({"node": {"min_domain": "n/a"}}, r"nodes\[0\].min_domain: expected a finite number"),
         ({"node": {"executed": True}}, "already executed"),
         ({"constraint": {"contingent": True}}, r"constraints\[0\].contingent: unknown key"),
         ({"constraint": {"distribution": {"name": "N_1_1", "sd": 9}}}, "distribution.sd: unknown key"),

@@ -119,6 +119,7 @@ REFUSALS = [
     (PGMX, [after_network(f"<Evidence>{FINDING}</Evidence>")], r"pre-resolution evidence \(météo\)"),
     (PGMX, [*TOTAL, CRITERIA, scales(joy=2, cash=-1)], "all combines mood, whose criterion has another scale"),
     (PGMX, [*TOTAL, link("all", "mood")], "the utility all has a link to mood"),
+    (PGMX, [policy("ICIModel", ["take", "take"], "<Model>OR</Model>")], r"the type ICIModel \(OR\)"),
     (PGMX, [tree("dry", "wet", "dry")], "two branches for météo = dry"),
     (PGMX, [tree("dry", "wet", "fog")], "'fog', which is no state of météo"),
     (PGMX, [after_network("<Strategy/>")], ":14: <Strategy> is not supported inside <ProbModelXML>"),

@@ -119,6 +119,12 @@ def test_the_solve_item_takes_a_risk_bound_and_search_advice_but_no_further_goal
         rb.load(written('include "experimental.mzn"; var 1..2: a;', goals))
 
 
+def test_an_empty_file_is_refused(tmp_path):
+    (tmp_path / "m.mzn").write_text("\n")
+    with pytest.raises(rb.InputError, match="the file is empty"):
+        rb.load(tmp_path / "m.mzn")
+
+
 def test_a_missing_compiler_gets_a_hint(written, monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(rb.ConfigError, match="apt install minizinc"):

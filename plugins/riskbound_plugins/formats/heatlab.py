@@ -15,7 +15,7 @@ _NUMBER = r"(\d+\.?\d*|\.\d+)"
 _MILLISECONDS = 1000
 _ORIGIN = "0"
 
-_NOTES = ("name", "description", "comment")
+_NOTES = ("name", "description", "comment", "notes", "remarks")
 # One executive runs the whole network, so who owns a node, and where, changes nothing.
 _ABOUT_AGENTS = ("owner_id", "local_id", "location", "start")
 _TOP_KEYS = ("nodes", "constraints", "num_agents", *_NOTES)
@@ -54,11 +54,12 @@ def _window(entry: object) -> Temporal | None:
     node = fields.record(entry, _NODE_KEYS, ("node_id",))
     if node.get("executed"):
         raise InputError("a node that is already executed is not supported", ("executed",))
-    low = node.get("min_domain")
-    high = node.get("max_domain")
+    name = fields.name(node["node_id"], "node_id")
+    low = fields.bound(node.get("min_domain"), "-inf", "min_domain")
+    high = fields.bound(node.get("max_domain"), "inf", "max_domain")
     if low is None and high is None:
         return None
-    return Temporal(_ORIGIN, node["node_id"], low, high)
+    return Temporal(_ORIGIN, name, low, high)
 
 
 def _constraint(entry: object) -> Temporal:
@@ -72,10 +73,10 @@ def _constraint(entry: object) -> Temporal:
     if kind not in known_kinds:
         raise InputError(f"constraints of type {brief(kind)} are not supported", ("type",))
     return Temporal(
-        given["first_node"],
-        given["second_node"],
-        given["min_duration"],
-        given["max_duration"],
+        fields.name(given["first_node"], "first_node"),
+        fields.name(given["second_node"], "second_node"),
+        fields.bound(given["min_duration"], "-inf", "min_duration"),
+        fields.bound(given["max_duration"], "inf", "max_duration"),
         contingent=kind == "stcu",
         distribution=distribution,
     )

@@ -3,7 +3,7 @@
 import os
 import re
 
-from riskbound import Model
+from riskbound import InputError, Model
 from riskbound.plugin import PluginInfo, ReadRequest, Setting, hookimpl
 
 INFO = PluginInfo(
@@ -27,6 +27,8 @@ def riskbound_read(request: ReadRequest) -> Model:
     from riskbound_plugins.formats.minizinc.compiler import flatten
     from riskbound_plugins.formats.minizinc.flatzinc import parse_flatzinc
 
+    if not request.text.strip():  # the compiler would call it satisfied
+        raise InputError("the file is empty")
     data = [path for path in request.context.setting("format", "minizinc", "data").split(os.pathsep) if path]
     text, declared = flatten(request.path, request.text, data)
     flat = parse_flatzinc(text)

@@ -49,6 +49,8 @@ class _Tabulator:
 
     def factor(self, potential: Element) -> Factor:
         kind = kind_of(potential)
+        if kind not in (*_TABLES, "Uniform", "Delta", "Tree/ADD"):
+            potential.fail(f"the potential of {self.subject} has the type {kind}, which is not supported")
         scope = self._scope(potential)
         if kind in _TABLES:
             return self._table(potential, scope)
@@ -56,9 +58,7 @@ class _Tabulator:
             return self._uniform()
         if kind == "Delta":
             return self._delta(potential)
-        if kind == "Tree/ADD":
-            return self._tree(potential)
-        potential.fail(f"the potential of {self.subject} has the type {kind}, which is not supported")
+        return self._tree(potential)
 
     def _scope(self, potential: Element) -> tuple[str, ...]:
         names = listed_variables(potential)
