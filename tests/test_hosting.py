@@ -130,6 +130,7 @@ def test_the_hosts_memory_is_not_the_solves():
 def test_ctrl_c_in_a_sat_solver_is_an_ordinary_interrupt(config):
     program = f"""
         import signal
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
         rb.solve(rb.Model(holes[:2], [holes[0] != holes[1]]), config={config})
         for work in (lambda: rb.solve(hard, config={config}), signal.pause):
             try:

@@ -140,3 +140,11 @@ def test_files_as_people_save_them(encoding, line_end, tmp_path, cli):
     (tmp_path / "k.dzn").write_bytes(f"% data{line_end}k = 2;".encode(encoding))
     assert cli("solve", "M.MZN", "k.dzn", "--json").json["success_probability"] == close(0.2)
     assert "M.MZN:4" in cli("solve", "M.MZN").err
+
+
+def test_an_undefined_result_is_warned_of(tmp_path):
+    source = "array[1..2] of int: a = [1, 2]; var 0..3: x; constraint x = 1 \\/ x = a[3]; solve satisfy;"
+    (tmp_path / "m.mzn").write_text(source)
+    result = rb.solve(tmp_path / "m.mzn")
+    assert result.assignment == {"x": 1}
+    assert "undefined result" in result.warnings[0]

@@ -30,7 +30,7 @@ def riskbound_read(request: ReadRequest) -> Model:
     if not request.text.strip():  # the compiler would call it satisfied
         raise InputError("the file is empty")
     data = [path for path in request.context.setting("format", "minizinc", "data").split(os.pathsep) if path]
-    text, declared = flatten(request.path, request.text, data)
+    text, declared = flatten(request.path, request.text, data, request.context.warn)
     flat = parse_flatzinc(text)
     check_annotations(request.text, flat, declared)
     return assemble(flat, declared)

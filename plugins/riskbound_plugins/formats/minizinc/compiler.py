@@ -6,7 +6,7 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from riskbound import ConfigError, InputError
@@ -20,7 +20,7 @@ _LIBRARY = os.path.join(os.path.dirname(__file__), "library")
 _FLATTEN = ("--compile", "-O0", "--output-mode", "dzn", "--output-fzn-to-stdout", "--output-ozn-to-stdout")
 
 
-def flatten(path: str, text: str, data: Sequence[str]) -> tuple[str, list[str]]:
+def flatten(path: str, text: str, data: Sequence[str], warn: Callable[[str], None]) -> tuple[str, list[str]]:
     """The FlatZinc with its output model, and the declared names."""
     program = shutil.which("minizinc")
     if program is None:
@@ -32,11 +32,13 @@ def flatten(path: str, text: str, data: Sequence[str]) -> tuple[str, list[str]]:
         def run(*options: str) -> str:
             command = [program, "--solver", "org.minizinc.mzn-fzn", "-I", _LIBRARY, *options, *files]
             ran = subprocess.run(tied(command), capture_output=True, encoding="utf-8", errors="replace", check=False)
+            message = ran.stderr.strip()
+            for original, copy in copies.made.items():
+                message = message.replace(copy, original)
             if ran.returncode:
-                message = ran.stderr.strip()
-                for original, copy in copies.made.items():
-                    message = message.replace(copy, original)
                 raise InputError(f"the MiniZinc compiler says:\n{message}")
+            if "undefined result" in message:  # such as an index out of range, which makes its constraint false
+                warn(f"the MiniZinc compiler says:\n{message}")
             return ran.stdout
 
         return run(*_FLATTEN), list(json.loads(run("--model-types-only"))["var_types"]["vars"])
