@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pytest
 
 from riskbound.cli.main import main
-from riskbound.runtime.registry import Registry
+from riskbound.framework.registry import Registry
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
@@ -49,3 +49,8 @@ def close(expected):
 
 def agrees(result, expected):
     return all(getattr(result, key) == (want if key == "status" else close(want)) for key, want in expected.items())
+
+
+def pytest_collection_modifyitems(items):
+    """Dask leaves threads behind, and with those every later worker needs a fresh interpreter."""
+    items.sort(key=lambda item: item.path.name == "test_comparing.py")

@@ -14,8 +14,8 @@ import riskbound as rb
 import riskbound.plugin
 import riskbound.testing
 from riskbound.cli.main import build_parser
-from riskbound.runtime.hooks import BACKEND_KINDS, HOOK_KINDS, Specifications
-from riskbound.runtime.registry import Registry
+from riskbound.framework.hooks import BACKEND_KINDS, HOOK_KINDS, Specifications
+from riskbound.framework.registry import Registry
 
 HERE = Path(__file__).parent
 STORED, PINNED = HERE / "format1", HERE / "surface.txt"
@@ -50,8 +50,9 @@ def python_surface():
 
 def surface():
     lines = {*python_surface(), *(f"hook {name}" for name in vars(Specifications) if name.startswith("riskbound_"))}
-    for command, parser in build_parser()._subparsers._group_actions[0].choices.items():
-        lines |= {f"command {command} {flag}" for action in parser._actions for flag in action.option_strings}
+    for command, parser in build_parser()._subparsers._group_actions[0].choices.items():  # noqa: SLF001 (argparse)
+        actions = parser._actions  # noqa: SLF001 (argparse has no public list)
+        lines |= {f"command {command} {flag}" for action in actions for flag in action.option_strings}
     for kind in (*HOOK_KINDS, *BACKEND_KINDS):
         for entry in (entry for entry in Registry().entries(kind) if entry.distribution == "riskbound"):
             lines |= {f"plugin {kind}={entry.name}", *(f"setting {entry.name}.{key}" for key in entry.info.settings)}

@@ -3,35 +3,37 @@
 The names in `__all__` here and in `riskbound.plugin` are the public interface; the other modules are not.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from riskbound.errors import ConfigError, HistoryError, InputError, RiskboundError, UnsupportedError
-from riskbound.language.expressions import Expression, alldifferent
-from riskbound.model.elements import Clauses, Cost, CostTable, Requirement, Table, Temporal
-from riskbound.model.model import Model
-from riskbound.model.variables import Variable, chance, decision
-from riskbound.policy.policy import Policy
-from riskbound.policy.state import State
-from riskbound.result import Result, Solution
+from riskbound.base.on_use import loader
+from riskbound.base.version import VERSION
 
 if TYPE_CHECKING:
     from riskbound.analysis.conflicts import temporal_conflicts
     from riskbound.analysis.explanations import conflicting_constraints
     from riskbound.analysis.failures import Failure, likeliest_failures
     from riskbound.analysis.information import Gain, value_of_information
+    from riskbound.analysis.posterior import Posterior, posterior
     from riskbound.analysis.verification import Verification, verify
-    from riskbound.coordinator import solutions, solve
-    from riskbound.episodic.model import Episode, EpisodicModel
+    from riskbound.answers.controller import Controller
+    from riskbound.answers.policy.policy import Policy
+    from riskbound.answers.policy.state import State
+    from riskbound.answers.result import Result, Solution
+    from riskbound.base.errors import ConfigError, HistoryError, InputError, RiskboundError, UnsupportedError
     from riskbound.execution.executive import Executive, Step
     from riskbound.execution.simulation import Simulation, simulate
-    from riskbound.inference.networks import from_pgmpy, to_pgmpy
-    from riskbound.inference.posterior import Posterior, posterior
-    from riskbound.planning.controller import Controller
-    from riskbound.planning.model import PlanningModel
-    from riskbound.reading import load
-    from riskbound.runtime.hooks import Event
+    from riskbound.framework.hooks import Event
+    from riskbound.model.elements import Clauses, Cost, CostTable, Requirement, Table, Temporal
+    from riskbound.model.episodic import Episode, EpisodicModel
+    from riskbound.model.language.expressions import Expression, alldifferent
+    from riskbound.model.model import Model
+    from riskbound.model.networks.exchange import from_pgmpy, to_pgmpy
+    from riskbound.model.planning import PlanningModel
+    from riskbound.model.variables import Variable, chance, decision
+    from riskbound.solving.coordinator import solutions, solve
+    from riskbound.solving.reading import load
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Clauses",
     "ConfigError",
@@ -79,33 +81,37 @@ __all__ = [
     "value_of_information",
     "verify",
 ]
-# A program that only runs a saved policy never pays for the plugin machinery.
-_ON_USE = {
-    "temporal_conflicts": "analysis.conflicts",
-    "conflicting_constraints": "analysis.explanations",
-    **dict.fromkeys(("Failure", "likeliest_failures"), "analysis.failures"),
-    **dict.fromkeys(("Gain", "value_of_information"), "analysis.information"),
-    **dict.fromkeys(("solutions", "solve"), "coordinator"),
-    **dict.fromkeys(("from_pgmpy", "to_pgmpy"), "inference.networks"),
-    **dict.fromkeys(("Posterior", "posterior"), "inference.posterior"),
-    **dict.fromkeys(("Executive", "Step"), "execution.executive"),
-    **dict.fromkeys(("Simulation", "simulate"), "execution.simulation"),
-    **dict.fromkeys(("Episode", "EpisodicModel"), "episodic.model"),
-    "Controller": "planning.controller",
-    "PlanningModel": "planning.model",
-    **dict.fromkeys(("Verification", "verify"), "analysis.verification"),
-    "load": "reading",
-    "Event": "runtime.hooks",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _ON_USE:
-        raise AttributeError(f"module 'riskbound' has no attribute {name!r}")
-    import importlib
-
-    return getattr(importlib.import_module(f"riskbound.{_ON_USE[name]}"), name)
+# Each is imported on use, so a program that only runs a saved policy never pays for the plugin machinery.
+if not TYPE_CHECKING:
+    __getattr__ = loader(
+        __name__,
+        {
+            "analysis.conflicts": ["temporal_conflicts"],
+            "analysis.explanations": ["conflicting_constraints"],
+            "analysis.failures": ["Failure", "likeliest_failures"],
+            "analysis.information": ["Gain", "value_of_information"],
+            "analysis.posterior": ["Posterior", "posterior"],
+            "analysis.verification": ["Verification", "verify"],
+            "answers.controller": ["Controller"],
+            "answers.policy.policy": ["Policy"],
+            "answers.policy.state": ["State"],
+            "answers.result": ["Result", "Solution"],
+            "base.errors": ["ConfigError", "HistoryError", "InputError", "RiskboundError", "UnsupportedError"],
+            "execution.executive": ["Executive", "Step"],
+            "execution.simulation": ["Simulation", "simulate"],
+            "framework.hooks": ["Event"],
+            "model.elements": ["Clauses", "Cost", "CostTable", "Requirement", "Table", "Temporal"],
+            "model.episodic": ["Episode", "EpisodicModel"],
+            "model.language.expressions": ["Expression", "alldifferent"],
+            "model.model": ["Model"],
+            "model.networks.exchange": ["from_pgmpy", "to_pgmpy"],
+            "model.planning": ["PlanningModel"],
+            "model.variables": ["Variable", "chance", "decision"],
+            "solving.coordinator": ["solutions", "solve"],
+            "solving.reading": ["load"],
+        },
+    )
 
 
 def __dir__() -> list[str]:
-    return [*globals(), *_ON_USE]
+    return sorted({*globals(), *__all__})

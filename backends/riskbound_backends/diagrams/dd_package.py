@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from riskbound.plugin import PluginInfo
-from riskbound.runtime.memory import memory_room
-from riskbound_backends.availability import needs_module
-
-if TYPE_CHECKING:
-    from riskbound.diagrams.flat import BinaryNodes
+from riskbound.plugin import PluginInfo, memory_room, needs_module
+from riskbound_backends.diagrams.walk import BinaryNodes, export_nodes
 
 _USUAL_MEMORY = 2**30  # CUDD sizes its caches by this
 
@@ -43,8 +39,6 @@ class _Dd:
         self._bdd.configure(reordering=False)
 
     def export(self, roots: Sequence[Any]) -> BinaryNodes:
-        from riskbound_backends.diagrams.walk import export_nodes
-
         return export_nodes(roots, (self.false, self.true), len(self._names), int, _cofactors)
 
 

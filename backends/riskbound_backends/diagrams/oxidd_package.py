@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from riskbound.plugin import PluginInfo
-from riskbound.runtime.memory import memory_room
-from riskbound_backends.availability import needs_module
-
-if TYPE_CHECKING:
-    from riskbound.diagrams.flat import BinaryNodes
+from riskbound.plugin import PluginInfo, memory_room, needs_module
+from riskbound_backends.diagrams.walk import BinaryNodes, export_nodes
 
 _MOST_NODES = 1 << 27  # reserved, and touched only as they fill
 _BYTES_PER_NODE = 96  # with its share of the tables, and room left for what is made of the diagram
@@ -56,8 +52,6 @@ class Oxidd:
         self._manager.set_var_order(order)
 
     def export(self, roots: Sequence[Any]) -> BinaryNodes:
-        from riskbound_backends.diagrams.walk import export_nodes
-
         return export_nodes(roots, (self.false, self.true), self._count, lambda function: function, _cofactors)
 
 

@@ -1,9 +1,16 @@
 """Copies a package's nodes into arrays."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from riskbound.diagrams.flat import BinaryNodes
+
+class BinaryNodes(NamedTuple):
+    """A BDD without complemented edges. Nodes 0 and 1 are false and true, and their level is past the last."""
+
+    levels: Sequence[int]
+    lows: Sequence[int]
+    highs: Sequence[int]
+    roots: Sequence[int]
 
 
 def export_nodes(

@@ -1,7 +1,6 @@
 """Variable elimination on numpy."""
 
-from riskbound.inference.factors import posterior_of
-from riskbound.plugin import PluginInfo
+from riskbound.plugin import PluginInfo, posterior_of
 
 INFO = PluginInfo(summary="variable elimination on numpy", priority=20)
 posterior = posterior_of

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from riskbound.plugin import PluginInfo
 
 if TYPE_CHECKING:
-    from riskbound.inference.factors import Factor
+    from riskbound.plugin import Factor
 
 INFO = PluginInfo(
     summary="pgmpy's variable elimination",
@@ -23,10 +23,8 @@ def posterior(network: Mapping[str, Factor], target: str, evidence: Mapping[str,
     """pgmpy normalises its answers, so the evidence's probability comes from the chain rule."""
     from pgmpy.inference import VariableElimination
 
-    from riskbound.inference.networks import pgmpy_network
-
     states = {name: range(factor.table.shape[-1]) for name, factor in network.items()}
-    engine = VariableElimination(pgmpy_network(network, states))
+    engine = VariableElimination(_as_pgmpy(network))
     known: dict[str, int] = {}
 
     def distribution(name: str) -> list[float]:
@@ -41,3 +39,17 @@ def posterior(network: Mapping[str, Factor], target: str, evidence: Mapping[str,
             return 0.0, []  # pgmpy's products underflow near here, and the caller checks every such answer
         known[name] = index
     return probability, distribution(target)
+
+
+def _as_pgmpy(network: Mapping[str, Factor]) -> Any:
+    """Its states are the value indices, which is pgmpy's default."""
+    from pgmpy.factors.discrete import TabularCPD
+    from pgmpy.models import DiscreteBayesianNetwork
+
+    converted = DiscreteBayesianNetwork()
+    converted.add_nodes_from(network)
+    for name, (scope, table) in network.items():
+        *parent_sizes, size = table.shape
+        converted.add_edges_from((parent, name) for parent in scope[:-1])
+        converted.add_cpds(TabularCPD(name, size, table.reshape(-1, size).T, list(scope[:-1]), parent_sizes))
+    return converted

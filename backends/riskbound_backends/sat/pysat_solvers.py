@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from riskbound.plugin import PluginInfo
-from riskbound_backends.availability import needs_module
+from riskbound.plugin import PluginInfo, needs_module
 
 
 class PySat:

@@ -1,10 +1,10 @@
 """The combinations of values that leave a model no schedule."""
 
-from riskbound.language.domains import Value
+from riskbound.framework.session import Session
 from riskbound.logic import nodes as n
+from riskbound.model.language.domains import Value
 from riskbound.model.model import Model, lowered
-from riskbound.problem import Problem
-from riskbound.runtime.context import Context
+from riskbound.problem.problem import Problem
 
 
 def temporal_conflicts(model: Model) -> list[dict[str, Value | None]]:
@@ -13,14 +13,12 @@ def temporal_conflicts(model: Model) -> list[dict[str, Value | None]]:
     None stands for an inactive variable. Their number can be exponential in the size of the model.
     """
     whole, domains = lowered(model).problem, lowered(model).domains
-    context = Context()
-    problem = context.run(
-        "conditional",
-        Problem(whole.slots, links=whole.links, unprepared=whole.unprepared & {"distributions"}),
-        "inactive-value",
-    )
+    session = Session()
+    timing_alone = Problem(whole.slots, links=whole.links, unprepared=whole.unprepared & {"distributions"})
+    problem = session.run("conditional", timing_alone)
+    session.prefer("temporal", "conflicts")
     conflicts = []
-    for rule in context.run("temporal", problem, "apsp").rules:
+    for rule in session.run("temporal", problem).rules:
         atoms = [node for node in n.walk(rule.formula) if isinstance(node, n.Member)]
         indices = {atom.variable: atom.mask.bit_length() - 1 for atom in atoms}
         conflicts.append(

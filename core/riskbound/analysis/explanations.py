@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from riskbound.coordinator import prepare, run_engine
-from riskbound.errors import Place, place_text
+from riskbound.base.errors import Place, place_text
+from riskbound.framework.config import ConfigSource
+from riskbound.framework.hooks import EngineRequest
+from riskbound.framework.session import Session
 from riskbound.logic.nodes import Cnf
 from riskbound.model.elements import Clauses, Table
 from riskbound.model.model import Model, lowered
-from riskbound.observation import observed
-from riskbound.problem import Problem
-from riskbound.runtime.config import ConfigSource
-from riskbound.runtime.context import Context
-from riskbound.runtime.hooks import EngineRequest
+from riskbound.problem.observation import observed
+from riskbound.problem.problem import Problem
+from riskbound.solving.engines import prepare, run_engine
 
 
 def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dict[str, str]:
@@ -20,18 +20,17 @@ def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dic
 
     Each is given by its place, such as "temporal[2]", with its text. Empty when the constraints are feasible.
     """
-    return minimal_conflict(model, Context(config))
+    return minimal_conflict(model, Session(config))
 
 
-def minimal_conflict(model: Model, context: Context, observe: str = "ordered") -> dict[str, str]:
-    model = prepare(model, context, observe).model
+def minimal_conflict(model: Model, session: Session, observe: str = "ordered") -> dict[str, str]:
+    model = prepare(model, session, observe).model
     problem = replace(observed(lowered(model).problem, observe), charges=())
 
     def infeasible(places: Sequence[Place]) -> bool:
-        context.progress(f"testing {len(places)} constraints")
-        return (
-            run_engine(EngineRequest(model, _restricted(problem, set(places)), context, observe)).status == "infeasible"
-        )
+        session.progress(f"testing {len(places)} constraints")
+        request = EngineRequest(model, _restricted(problem, set(places)), session, observe)
+        return run_engine(request, session).status == "infeasible"
 
     places: list[Place] = []
     for rule in problem.rules:

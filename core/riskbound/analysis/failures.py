@@ -8,17 +8,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from riskbound.analysis.explanations import described
-from riskbound.errors import Place
-from riskbound.frozen import FrozenMap
-from riskbound.language.domains import Value
+from riskbound.answers.policy.graph import Graph
+from riskbound.answers.policy.policy import Policy, course_of
+from riskbound.answers.policy.worlds import Walker
+from riskbound.base.errors import Place
+from riskbound.base.frozen import FrozenMap
+from riskbound.base.tolerance import weighted
 from riskbound.logic.nodes import Cnf, variables_of
 from riskbound.logic.truth import Assignment, decide, holds, masks_given
-from riskbound.policy.graph import Graph
-from riskbound.policy.policy import Policy
-from riskbound.policy.worlds import Walker
-from riskbound.problem import Problem
-from riskbound.single import timing
-from riskbound.tolerance import weighted
+from riskbound.model.language.domains import Value
+from riskbound.problem.problem import Problem
+from riskbound.problem.timing.network import TemporalNetwork
 
 _MOST_STATES = 500_000
 
@@ -38,7 +38,7 @@ class Failure:
 
 def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
     """Up to `count` failures that exclude each other, the likeliest first."""
-    course, walker = policy._course, Walker(policy._course)
+    course, walker = course_of(policy), Walker(course_of(policy))
     problem = course.problem
     # Without hidden variables the cursor alone says whether a history will fail.
     judged = variables_of(*(rule.formula for rule in problem.rules), *(link.guard for link in problem.links))
@@ -66,7 +66,9 @@ def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
             if causes := _causes(problem, assignment, _completed(walker, cursor, assignment)):
                 history = course.own_values(assignment)
                 failures.append(
-                    Failure(probability, FrozenMap(history), FrozenMap(described(policy._prepared.model, causes)))
+                    Failure(
+                        probability, FrozenMap(history), FrozenMap(described(course_of(policy).prepared.model, causes))
+                    )
                 )
             continue
         for move in walker.moves(depth, cursor, assignment):
@@ -115,7 +117,7 @@ def _causes(problem: Problem, history: Assignment, complete: Assignment) -> list
     broken = [rule for rule in problem.rules if not holds(rule.formula, complete)]
     masks = masks_given(history, problem.sizes)
     already = [rule for rule in broken if decide(rule.formula, masks) is False]
-    cycle = timing(problem, complete)
+    cycle = TemporalNetwork(problem.links).under(complete).schedule()
     if not already and isinstance(cycle, list):
         return [link.origin for link in cycle]
     for rule in already or broken:

@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from riskbound.coordinator import solve_in
-from riskbound.language.domains import Value
+from riskbound.answers.policy.state import State
+from riskbound.base.tolerance import TIE
+from riskbound.framework.config import ConfigSource
+from riskbound.framework.session import Session
+from riskbound.model.language.domains import Value
 from riskbound.model.model import Model, lowered
 from riskbound.model.variables import Variable, chance
-from riskbound.policy.state import State
-from riskbound.runtime.config import ConfigSource, read_config
-from riskbound.runtime.context import Context
-from riskbound.tolerance import TIE
+from riskbound.solving.coordinator import solve_in
+from riskbound.solving.engines import COMPILES
 
 
 @dataclass(frozen=True)
@@ -29,15 +30,17 @@ def value_of_information(
 
     The best question comes first. Both sides put success first, so a risk bound is left aside.
     """
-    return gains(model, history or {}, Context(read_config(config) | {"engine": "policy"}))
+    session = Session(config)
+    session.prefer("engine", COMPILES)
+    return gains(model, history or {}, session)
 
 
-def gains(model: Model, history: Mapping[str, Value], context: Context) -> list[Gain]:
+def gains(model: Model, history: Mapping[str, Value], session: Session) -> list[Gain]:
     order = list(lowered(model).problem.sizes)
     model = model.replace(order=order, risk_bound=None)
 
     def state_in(variant: Model) -> State:
-        policy = solve_in(variant, context).policy
+        policy = solve_in(variant, session).policy
         assert policy is not None
         return policy.after(history)
 

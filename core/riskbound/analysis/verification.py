@@ -6,18 +6,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from riskbound.coordinator import prepare
-from riskbound.errors import ConfigError, InputError
-from riskbound.execution.simulation import wilson_interval
+from riskbound.answers.policy.policy import Policy, course_of
+from riskbound.answers.policy.worlds import Walker
+from riskbound.base.errors import ConfigError, InputError
+from riskbound.base.sampling import wilson_interval
+from riskbound.base.tolerance import weighted
+from riskbound.framework.session import Session
 from riskbound.logic.truth import Assignment, holds
 from riskbound.model.model import Model, lowered
-from riskbound.observation import observed
-from riskbound.policy.policy import Policy
-from riskbound.policy.worlds import Walker
-from riskbound.problem import Problem
-from riskbound.runtime.context import Context
-from riskbound.single import timing
-from riskbound.tolerance import weighted
+from riskbound.problem.observation import observed
+from riskbound.problem.problem import Problem
+from riskbound.problem.timing.network import TemporalNetwork
+from riskbound.solving.engines import prepare
 
 _MOST_STEPS = 200_000
 _Z = 3.2905267314919255  # 99.9%, so that a sound policy is seldom accused
@@ -40,15 +40,15 @@ def verify(model: Model, policy: Policy, *, samples: int = 2000, seed: int = 0) 
         raise ConfigError("verification needs at least one sample")
     pinned = model.replace(order=list(lowered(model).problem.sizes))
     same = pinned == policy.model.replace(order=list(lowered(policy.model).problem.sizes))
-    solved = policy._prepared.model if same else prepare(model, Context(), policy._observe).model
-    problem, course = observed(lowered(solved).problem, policy._observe), policy._course
-    if _outline(problem, solved) != _outline(course.problem, policy._prepared.model):
+    solved = course_of(policy).prepared.model if same else prepare(model, Session(), course_of(policy).observe).model
+    problem, course = observed(lowered(solved).problem, course_of(policy).observe), course_of(policy)
+    if _outline(problem, solved) != _outline(course.problem, course_of(policy).prepared.model):
         raise InputError("the policy is for another model: the variables, their values or their order differ")
     walker, stated = Walker(course, problem=problem), policy.success_probability
 
     def succeeds(assignment: Assignment) -> bool:
         lawful = all(holds(rule.formula, assignment) for rule in problem.rules)
-        return lawful and isinstance(timing(problem, assignment), dict)
+        return lawful and isinstance(TemporalNetwork(problem.links).under(assignment).schedule(), dict)
 
     if (total := _over_every_outcome(walker, succeeds)) is not None:
         return Verification(

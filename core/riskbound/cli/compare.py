@@ -2,10 +2,10 @@
 
 import argparse
 
+from riskbound.base.errors import ConfigError, suggestion
 from riskbound.cli.options import add_config_options, config_of
 from riskbound.cli.terminal import Monitor, columns, print_json, say
-from riskbound.errors import ConfigError, suggestion
-from riskbound.runtime.context import Context
+from riskbound.framework.session import Session
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def run(options: argparse.Namespace) -> int:
         raise ConfigError(f"the matrix has no config {name!r}{suggestion(name, known)}")
     wanted = [task for task in tasks if task.config in (options.only or known) and not options.merge]
     with Monitor() as monitor:
-        journal.complete(wanted, Context(config_of(options), [monitor]))
+        journal.complete(wanted, Session(config_of(options), [monitor]))
     outcomes = journal.outcomes(tasks)
     write_results(outcomes, options.output)
     totals = summary(outcomes)

@@ -5,8 +5,8 @@ from typing import Any
 
 from riskbound.analysis.conflicts import temporal_conflicts
 from riskbound.cli.options import analyse
-from riskbound.reading import read_decision_model
-from riskbound.runtime.context import Context
+from riskbound.framework.session import Session
+from riskbound.solving.reading import read_decision_model
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,11 +14,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    return analyse(options, _answer, _describe, {})
+    return analyse(options, _answer, _describe, needs_policy=False)
 
 
-def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
-    return {"conflicts": temporal_conflicts(read_decision_model(options.file, context))}
+def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
+    return {"conflicts": temporal_conflicts(read_decision_model(options.file, session))}
 
 
 def _describe(answer: dict[str, Any]) -> list[str]:

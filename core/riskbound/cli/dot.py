@@ -3,12 +3,12 @@
 import argparse
 from typing import Any
 
+from riskbound.answers.policy.policy import Policy
+from riskbound.base.errors import InputError
 from riskbound.cli.options import add_solver_options, analyse, read_any, solved_policy
-from riskbound.coordinator import solve_in
-from riskbound.errors import InputError
+from riskbound.framework.session import Session
 from riskbound.model.model import Model
-from riskbound.policy.policy import Policy
-from riskbound.runtime.context import Context
+from riskbound.solving.coordinator import solve_in
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,18 +19,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    return analyse(options, _answer, lambda answer: [answer["dot"]], {})
+    return analyse(options, _answer, lambda answer: [answer["dot"]], needs_policy=False)
 
 
-def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
-    source = read_any(options.file, context)
+def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
+    source = read_any(options.file, session)
     model = source.model if isinstance(source, Policy) else source
     if options.graph == "temporal" and hasattr(model, "to_dot"):
         return {"dot": model.to_dot()}
     if isinstance(model, Model):
-        policy = source if isinstance(source, Policy) else solved_policy(model, context)
+        policy = source if isinstance(source, Policy) else solved_policy(model, session)
         return {"dot": policy.to_dot(all_options=options.graph == "diagram", most_nodes=options.nodes)}
-    controller = solve_in(model, context).controller
+    controller = solve_in(model, session).controller
     if controller is None:
         raise InputError("it has no policy or controller to draw; try --graph temporal", file=options.file)
     return {"dot": controller.to_dot()}

@@ -3,11 +3,12 @@
 import argparse
 from typing import Any
 
+from riskbound.answers.policy.policy import course_of
+from riskbound.base.tolerance import acceptable
 from riskbound.cli.options import add_solver_options, analyse, model_and_policy
 from riskbound.cli.terminal import columns
-from riskbound.runtime.context import Context
-from riskbound.summary import probability
-from riskbound.tolerance import acceptable
+from riskbound.framework.session import Session
+from riskbound.views.summary import probability
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,21 +18,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    return analyse(options, _answer, _describe, {})
+    return analyse(options, _answer, _describe, needs_policy=False)
 
 
-def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
+def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
     from riskbound.analysis.explanations import minimal_conflict
     from riskbound.analysis.failures import likeliest_failures
-    from riskbound.coordinator import solve_in
+    from riskbound.solving.coordinator import solve_in
 
-    model, saved = model_and_policy(options.file, context)
-    result = None if saved else solve_in(model, context)
+    model, saved = model_and_policy(options.file, session)
+    result = None if saved else solve_in(model, session)
     policy = result.policy if result else saved
     success = (result.success_probability if result else saved and saved.success_probability) or 0.0
     answer: dict[str, Any] = {"success_probability": success}
     if not acceptable(success, model.risk_bound):
-        answer["conflict"] = minimal_conflict(model, context, saved._observe if saved else "ordered")
+        answer["conflict"] = minimal_conflict(model, session, course_of(saved).observe if saved else "ordered")
     if policy and 0 < success < 1:
         answer["failures"] = [vars(failure) for failure in likeliest_failures(policy, options.count)]
     return answer

@@ -5,7 +5,7 @@ from typing import Any
 
 from riskbound.cli.options import add_given_option, add_solver_options, analyse, history_of, model_and_policy
 from riskbound.cli.terminal import columns
-from riskbound.runtime.context import Context
+from riskbound.framework.session import Session
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,11 +18,11 @@ def run(options: argparse.Namespace) -> int:
     return analyse(options, _answer, _describe)
 
 
-def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
+def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
     from riskbound.analysis.information import gains
 
-    model = model_and_policy(options.file, context)[0]
-    return {"gains": [vars(gain) for gain in gains(model, history_of(options), context)]}
+    model = model_and_policy(options.file, session)[0]
+    return {"gains": [vars(gain) for gain in gains(model, history_of(options), session)]}
 
 
 def _describe(answer: dict[str, Any]) -> list[str]:

@@ -2,22 +2,24 @@
 
 import argparse
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from riskbound.answers.policy.policy import Policy
+from riskbound.answers.policy.storage import is_policy_file
+from riskbound.answers.result import Result
+from riskbound.base.disk import check_writable
+from riskbound.base.errors import ConfigError, HistoryError, InputError
 from riskbound.cli.terminal import Monitor, print_json, say
-from riskbound.coordinator import run_limited, solve_in
-from riskbound.errors import ConfigError, HistoryError, InputError
-from riskbound.files.disk import check_writable
+from riskbound.framework.config import NAMED, check_config, discover_config, read_config
+from riskbound.framework.registry import Registry
+from riskbound.framework.session import Session
 from riskbound.model.model import Model
-from riskbound.policy.policy import Policy
-from riskbound.policy.storage import is_policy_file
-from riskbound.reading import read_decision_model, read_file
-from riskbound.result import Result
-from riskbound.runtime.config import NAMED, check_config, discover_config, read_config
-from riskbound.runtime.context import Context
-from riskbound.runtime.registry import Registry
+from riskbound.solving.coordinator import solve_in
+from riskbound.solving.engines import COMPILES
+from riskbound.solving.limits import run_limited
+from riskbound.solving.reading import read_decision_model, read_file
 
 EXIT_CODES = {"solved": 0, "infeasible": 1, "limit": 3}
 
@@ -80,53 +82,54 @@ def check_output(path: str, source: str) -> None:
     check_writable(path)
 
 
-def read_any(path: str, context: Context, read: Callable[[str, Context], Any] = read_file) -> Any:
+def read_any(path: str, session: Session, read: Callable[[str, Session], Any] = read_file) -> Any:
     """The saved policy in the file, or else its model."""
     try:
         with open(path, "rb") as file:
             saved = file.seekable() and is_policy_file(file.read(64))
     except OSError:
         saved = False  # reading reports the cause
-    return Policy.load(path) if saved else read(path, context)
+    return Policy.load(path) if saved else read(path, session)
 
 
-def model_and_policy(path: str, context: Context) -> tuple[Model, Policy | None]:
+def model_and_policy(path: str, session: Session) -> tuple[Model, Policy | None]:
     """The file's decision model, and the policy if the file is a saved one."""
-    source = read_any(path, context, read_decision_model)
+    source = read_any(path, session, read_decision_model)
     return (source.model, source) if isinstance(source, Policy) else (source, None)
 
 
-def policy_of(path: str, context: Context) -> Policy:
-    model, saved = model_and_policy(path, context)
-    return saved or solved_policy(model, context)
+def policy_of(path: str, session: Session) -> Policy:
+    model, saved = model_and_policy(path, session)
+    return saved or solved_policy(model, session)
 
 
-def solved_policy(model: Model, context: Context) -> Policy:
-    policy = solve_in(model, context).policy
+def solved_policy(model: Model, session: Session) -> Policy:
+    policy = solve_in(model, session).policy
     if policy is None:
         raise HistoryError("there is no policy: no solution costs less than cost_below")
     return policy
 
 
-def run_apart(task: Callable[[], Any], options: argparse.Namespace, context: Context) -> Any:
+def run_apart(task: Callable[[], Any], options: argparse.Namespace, session: Session) -> Any:
     """Run the task in a worker, so that no native library can choose the command's exit code."""
     seconds, mebibytes = (getattr(options, name, None) for name in ("time_limit", "memory_limit"))
-    return run_limited(task, context, seconds, mebibytes, apart=True)
+    return run_limited(task, session, seconds, mebibytes, apart=True)
 
 
 def analyse(
     options: argparse.Namespace,
-    answer: Callable[[argparse.Namespace, Context], dict[str, Any]],
+    answer: Callable[[argparse.Namespace, Session], dict[str, Any]],
     describe: Callable[[dict[str, Any]], list[str]],
-    overrides: Mapping[str, Any] | None = None,
+    *,
+    needs_policy: bool = True,
     exit_code: Callable[[dict[str, Any]], int] = lambda _: 0,
 ) -> int:
-    """Run a command's work within the limits and print what it finds. By default the engine is `policy`."""
+    """Run a command's work within the limits and print what it finds."""
     with Monitor() as monitor:
-        context = Context(
-            config_of(options) | dict({"engine": "policy"} if overrides is None else overrides), [monitor]
-        )
-        found = run_apart(partial(answer, options, context), options, context)
+        session = Session(config_of(options), [monitor])
+        if needs_policy:
+            session.prefer("engine", COMPILES)
+        found = run_apart(partial(answer, options, session), options, session)
     if isinstance(found, Result):
         print_json(found.to_dict()) if options.json else say(f"Stopped at the {found.limit} limit.")
         return EXIT_CODES["limit"]

@@ -4,8 +4,8 @@ import argparse
 from typing import Any
 
 from riskbound.cli.terminal import print_json, say
-from riskbound.runtime.hooks import BACKEND_KINDS, HOOK_KINDS
-from riskbound.runtime.registry import Entry, Registry
+from riskbound.framework.hooks import BACKEND_KINDS, HOOK_KINDS
+from riskbound.framework.registry import Entry, Registry
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

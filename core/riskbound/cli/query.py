@@ -3,6 +3,9 @@
 import argparse
 from typing import Any
 
+from riskbound.answers.policy.policy import Policy
+from riskbound.answers.policy.state import State
+from riskbound.base.errors import HistoryError
 from riskbound.cli.options import (
     add_given_option,
     add_solver_options,
@@ -12,11 +15,8 @@ from riskbound.cli.options import (
     solved_policy,
 )
 from riskbound.cli.terminal import columns
-from riskbound.errors import HistoryError
-from riskbound.policy.policy import Policy
-from riskbound.policy.state import State
-from riskbound.runtime.context import Context
-from riskbound.summary import number, probability
+from riskbound.framework.session import Session
+from riskbound.views.summary import number, probability
 
 _FIELDS = ("options", "best", "safe_options", "outcomes", "expected_cost", "risk_budget")
 
@@ -32,17 +32,17 @@ def run(options: argparse.Namespace) -> int:
     return analyse(options, _answer, _describe_posterior if options.target else _describe)
 
 
-def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
-    model, saved = model_and_policy(options.file, context)
+def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
+    model, saved = model_and_policy(options.file, session)
 
     def policy() -> Policy:
-        return saved or solved_policy(model, context)
+        return saved or solved_policy(model, session)
 
     if options.target is None:
         return _facts(policy().after(history_of(options)), bool(model.temporal))
-    from riskbound.inference.posterior import infer
+    from riskbound.analysis.posterior import infer
 
-    found = infer(model, policy, options.target, history_of(options), context)
+    found = infer(model, policy, options.target, history_of(options), session)
     return {"evidence_probability": found.evidence_probability, "posterior": found.probabilities}
 
 

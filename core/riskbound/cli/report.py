@@ -5,13 +5,13 @@ import os
 from dataclasses import replace
 from typing import Any
 
+from riskbound.answers.policy.policy import Policy
+from riskbound.answers.result import Result
+from riskbound.base.disk import write_atomically
+from riskbound.base.tolerance import acceptable
 from riskbound.cli.options import add_solver_options, analyse, check_output, read_any
-from riskbound.coordinator import solve_in
-from riskbound.files.disk import write_atomically
-from riskbound.policy.policy import Policy
-from riskbound.result import Result
-from riskbound.runtime.context import Context
-from riskbound.tolerance import acceptable
+from riskbound.framework.session import Session
+from riskbound.solving.coordinator import solve_in
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,16 +22,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_output(options.output, options.file)
-    return analyse(options, _answer, lambda answer: [f"Wrote {answer['page']}"], {"policy.curve": True})
+    return analyse(options, _answer, lambda answer: [f"Wrote {answer['page']}"], needs_policy=False)
 
 
-def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
-    from riskbound.pictures.page import page
+def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
+    from riskbound.views.page import page
 
-    source = read_any(options.file, context)
-    result = _stored(source) if isinstance(source, Policy) else solve_in(source, context)
+    session.set_wherever_known("curve", True)
+    source = read_any(options.file, session)
+    result = _stored(source) if isinstance(source, Policy) else solve_in(source, session)
     name = (source.model if isinstance(source, Policy) else source).name or os.path.basename(options.file)
-    html = page(replace(result, plugins=context._chosen, warnings=tuple(context._warnings)), name)
+    html = page(replace(result, plugins=session.ledger.plugins, warnings=tuple(session.ledger.warnings)), name)
     write_atomically(options.output, [html.encode(errors="backslashreplace")])
     return {"page": options.output, "status": result.status}
 

@@ -5,14 +5,15 @@ import sys
 from fractions import Fraction
 from typing import Any
 
+from riskbound.answers.result import Result
+from riskbound.base.disk import decode
+from riskbound.base.documents import parse_document
+from riskbound.base.errors import InputError, RiskboundError
 from riskbound.cli.options import EXIT_CODES, add_solver_options, config_of, policy_of, run_apart
 from riskbound.cli.terminal import Monitor, print_json
-from riskbound.errors import InputError, RiskboundError
-from riskbound.files.disk import decode
-from riskbound.files.documents import parse_document
+from riskbound.framework.session import Session
 from riskbound.model import fields
-from riskbound.result import Result
-from riskbound.runtime.context import Context
+from riskbound.solving.engines import COMPILES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,8 +27,9 @@ def run(options: argparse.Namespace) -> int:
     from riskbound.execution.executive import Executive
 
     with Monitor() as monitor:
-        context = Context(config_of(options) | {"engine": "policy"}, [monitor])
-        policy = run_apart(lambda: policy_of(options.file, context), options, context)
+        session = Session(config_of(options), [monitor])
+        session.prefer("engine", COMPILES)
+        policy = run_apart(lambda: policy_of(options.file, session), options, session)
     if isinstance(policy, Result):
         print_json(policy.to_dict())
         return EXIT_CODES["limit"]

@@ -11,7 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from riskbound.files.schema import problem_schema
+    from riskbound.model.schema import problem_schema
 
     write_out(json.dumps(problem_schema(), indent=1))
     return 0

@@ -5,8 +5,8 @@ from typing import Any
 
 from riskbound.cli.options import add_solver_options, analyse, policy_of
 from riskbound.cli.terminal import columns
-from riskbound.runtime.context import Context
-from riskbound.summary import probability
+from riskbound.framework.session import Session
+from riskbound.views.summary import probability
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,10 +23,10 @@ def run(options: argparse.Namespace) -> int:
     return analyse(options, _answer, _describe)
 
 
-def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
+def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
     from riskbound.execution.simulation import simulate_in
 
-    return vars(simulate_in(context, policy_of(options.file, context), options.runs, options.seed, options.durations))
+    return vars(simulate_in(session, policy_of(options.file, session), options.runs, options.seed, options.durations))
 
 
 def _describe(answer: dict[str, Any]) -> list[str]:

@@ -4,19 +4,19 @@ import argparse
 import os
 from typing import Any, NamedTuple
 
+from riskbound.answers.result import Result
+from riskbound.base.errors import ConfigError
 from riskbound.cli.options import EXIT_CODES, add_solver_options, check_output, config_of, run_apart
 from riskbound.cli.terminal import Monitor, columns, json_text, printable, write_out
-from riskbound.coordinator import solve_in, with_record
-from riskbound.errors import ConfigError
-from riskbound.observation import MODES
-from riskbound.result import Result
-from riskbound.runtime.context import Context
-from riskbound.summary import cell, facts, headline
+from riskbound.framework.session import Session
+from riskbound.problem.observation import MODES
+from riskbound.solving.coordinator import solve_in, with_record
+from riskbound.views.summary import cell, facts, headline
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a problem file")
-    parser.add_argument("data", metavar="DATA", nargs="*", help="data files for a MiniZinc model")
+    parser.add_argument("data", metavar="DATA", nargs="*", help="data files, for a format that has them")
     parser.add_argument("-o", "--output", metavar="POLICY", help="save the policy or controller to this file")
     parser.add_argument("--observe", choices=MODES, default="ordered", help="what decisions see of chance")
     parser.add_argument("--best", type=int, default=1, metavar="K", help="list the K cheapest solutions")
@@ -26,23 +26,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     if options.output:
         check_output(options.output, options.file)
-    if options.data and not options.file.lower().endswith(".mzn"):
-        raise ConfigError("solve takes one problem file; only a MiniZinc model takes data files too")
-    data = {"minizinc.data": os.pathsep.join(options.data)} if options.data else {}
 
     def work() -> _Output:
-        result = solve_in(options.file, context, options.observe, options.best)
-        return _output(with_record(result, context), options)
+        result = solve_in(options.file, session, options.observe, options.best)
+        return _output(with_record(result, session), options)
 
     with Monitor() as monitor:
-        context = Context(config_of(options) | data, [monitor])
-        output = run_apart(work, options, context)
+        session = Session(config_of(options), [monitor])
+        if options.data:
+            _give_data(session, options.file, options.data)
+        output = run_apart(work, options, session)
     if isinstance(output, Result):
-        output = _output(with_record(output, context), options)
+        output = _output(with_record(output, session), options)
     if output.to_save:
         output.to_save.save(options.output)
     write_out(output.text)
     return EXIT_CODES[output.status]
+
+
+def _give_data(session: Session, path: str, data: list[str]) -> None:
+    """A format takes data files if it has a setting for them."""
+    takers = [entry.info for entry in session.registry.entries("format") if "data" in entry.info.settings]
+    extensions = tuple(extension for info in takers for extension in info.extensions)
+    if not path.lower().endswith(extensions):
+        raise ConfigError(f"solve takes one problem file; only a {' or '.join(extensions)} file takes data files too")
+    session.set_wherever_known("data", os.pathsep.join(data))
 
 
 class _Output(NamedTuple):

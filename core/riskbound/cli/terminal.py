@@ -9,9 +9,9 @@ import time
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from riskbound.result import plain
-from riskbound.runtime.hooks import Event
-from riskbound.summary import probability
+from riskbound.answers.result import plain
+from riskbound.framework.hooks import Event
+from riskbound.views.summary import probability
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 1.0

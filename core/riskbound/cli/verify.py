@@ -3,12 +3,12 @@
 import argparse
 from typing import Any
 
+from riskbound.answers.policy.policy import Policy
 from riskbound.cli.options import analyse
 from riskbound.cli.terminal import columns
-from riskbound.policy.policy import Policy
-from riskbound.reading import read_decision_model
-from riskbound.runtime.context import Context
-from riskbound.summary import probability
+from riskbound.framework.session import Session
+from riskbound.solving.reading import read_decision_model
+from riskbound.views.summary import probability
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,13 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Exits 1 when the policy does not achieve what it states."""
-    return analyse(options, _answer, _describe, {}, exit_code=lambda answer: int(not answer["agrees"]))
+    return analyse(options, _answer, _describe, needs_policy=False, exit_code=lambda answer: int(not answer["agrees"]))
 
 
-def _answer(options: argparse.Namespace, context: Context) -> dict[str, Any]:
+def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
     from riskbound.analysis.verification import verify
 
-    model = read_decision_model(options.model, context)
+    model = read_decision_model(options.model, session)
     return vars(verify(model, Policy.load(options.policy), samples=options.samples, seed=options.seed))
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from riskbound.execution.history import History
-from riskbound.problem import Link
-from riskbound.timing.windows import Arc, SimpleWindows, WaitingWindows, Windows
+from riskbound.problem.problem import Link
+from riskbound.problem.timing.windows import Arc, SimpleWindows, WaitingWindows, Windows
 
 
 class Agenda:

@@ -7,11 +7,11 @@ taken only where that cannot do worse: it is likelier to succeed, and the past l
 from collections.abc import Mapping
 from dataclasses import replace
 
+from riskbound.base.tolerance import at_least
 from riskbound.execution.history import History
-from riskbound.language.domains import Value
-from riskbound.problem import Link
-from riskbound.timing.schedules import has_schedule
-from riskbound.tolerance import at_least
+from riskbound.model.language.domains import Value
+from riskbound.problem.problem import Link
+from riskbound.problem.timing.schedules import has_schedule
 
 _NOW = "\0now"
 

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from riskbound.errors import HistoryError, brief, suggestion
+from riskbound.answers.policy.moments import OUTSET
+from riskbound.answers.policy.policy import Policy
+from riskbound.answers.policy.state import point_of
+from riskbound.base.errors import HistoryError, brief, suggestion
 from riskbound.execution.agenda import Agenda
 from riskbound.execution.early_news import best_option
 from riskbound.execution.history import History
 from riskbound.execution.script import script_of
-from riskbound.language.domains import Value
 from riskbound.logic.truth import holds
-from riskbound.policy.policy import Policy
-from riskbound.timing.moments import OUTSET
-from riskbound.timing.schedules import Time
-from riskbound.timing.windows import SimpleWindows
+from riskbound.model.language.domains import Value
+from riskbound.problem.timing.schedules import Time
+from riskbound.problem.timing.windows import SimpleWindows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -239,7 +240,7 @@ class Executive:
             or script.course.problem.risk_bound is None
         ):
             return False
-        if self._history.saves_cost_by_risk or state._acceptable(self._history.success()):
+        if self._history.saves_cost_by_risk or point_of(state).accepts(self._history.success()):
             return False
         later = self._agenda.successors(event)
         unseen = (name for name in script.moments if script.positions[name] > self._history.position)
@@ -274,7 +275,7 @@ class Executive:
         success = self._history.success()
         if not success:
             self._fail("success is impossible")
-        elif not self._history.state._acceptable(success):
+        elif not point_of(self._history.state).accepts(success):
             self._alerted["the risk bound is lost"] = None
 
     def _overrun_checks(self) -> list[int]:
@@ -329,3 +330,8 @@ class Executive:
             success_probability=0.0 if self._failed or self._overran else history.success(),
             alerts=alerts,
         )
+
+
+def knowledge_of(executive: Executive) -> tuple[History, Agenda]:
+    """What an executive knows and plans, for a simulated world. It is no part of the public interface."""
+    return vars(executive)["_history"], vars(executive)["_agenda"]

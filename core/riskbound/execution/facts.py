@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 
-from riskbound.language.binder import Binder
 from riskbound.logic.truth import Assignment, holds
 from riskbound.model.activities import Activity
+from riskbound.model.language.binder import Binder
 from riskbound.model.model import Model, lowered
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from decimal import Decimal, localcontext
 
-from riskbound.errors import HistoryError, brief, suggestion
+from riskbound.answers.policy.state import State, point_of
+from riskbound.base.errors import HistoryError, brief, suggestion
+from riskbound.base.tolerance import WIDE_DECIMALS
 from riskbound.execution.script import Script
-from riskbound.language.domains import Value
 from riskbound.logic.truth import holds
-from riskbound.policy.state import State
-from riskbound.tolerance import WIDE_DECIMALS
+from riskbound.model.language.domains import Value
 
 
 class History:
@@ -23,7 +23,7 @@ class History:
 
     @property
     def position(self) -> int:
-        return len(self.state._indices)
+        return point_of(self.state).position
 
     def check(self, name: str, value: Value | None) -> int:
         """The value's index. Raises before anything has changed."""
@@ -41,7 +41,7 @@ class History:
         state = self.state
         while state.next in early:
             state = state.after(early.pop(state.next))
-        self.state, position = state, len(state._indices)
+        self.state, position = state, point_of(state).position
         self.early = {name: value for name, value in early.items() if self.script.positions[name] >= position}
         self.told |= {name: index for name, index in indices.items() if name not in self.script.positions}
 
@@ -49,11 +49,11 @@ class History:
         early = {
             name: self.course.domains[name].index_of_word(name, v) for name, v in self.early.items() if v is not None
         }
-        return self.course.assignment(self.state._indices) | early | self.told
+        return self.course.assignment(point_of(self.state).indices) | early | self.told
 
     def known_after(self, value: Value) -> dict[str, int]:
         """What would be known once the next variable has this value."""
-        return self.known() | self.course.assignment(self.state.after(value)._indices)
+        return self.known() | self.course.assignment(point_of(self.state.after(value)).indices)
 
     @property
     def saves_cost_by_risk(self) -> bool:
@@ -91,7 +91,7 @@ class History:
         pending = [(start, Decimal(1))]
         while pending:
             state, weight = pending.pop()
-            if state.next is None or len(state._indices) > last:
+            if state.next is None or point_of(state).position > last:
                 mass += weight
                 won += weight * Decimal(state.success_probability)
             elif (outcomes := state.outcomes) is None:
@@ -104,7 +104,7 @@ class History:
 
     def likeliest_success(self) -> dict[str, int]:
         """A complete assignment: what is known, then the policy's choices and the outcomes likeliest to succeed."""
-        course, table, cursor = self.course, self.course.table, self.state._cursor
+        course, table, cursor = self.course, self.course.table, point_of(self.state).cursor
         assignment = self.known()
         for position in range(self.position, len(course.steps)):
             step = course.steps[position]
@@ -127,7 +127,7 @@ class History:
         return assignment | {name: self._likeliest_value(name) for name in self.script.hidden if name not in self.told}
 
     def _likeliest_value(self, hidden: str) -> int:
-        from riskbound.inference.posterior import posterior
+        from riskbound.analysis.posterior import posterior
 
         seen = {name: value for name, value in self.state.history.items() if name not in self.course.veiled}
         belief = list(posterior(self.script.policy, hidden, seen).probabilities.values())

@@ -6,25 +6,27 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
-from riskbound.language.binder import Binder
+from riskbound.answers.policy.course import Course
+from riskbound.answers.policy.moments import moments_of
+from riskbound.answers.policy.policy import Policy, course_of
 from riskbound.logic import nodes as n
 from riskbound.logic.truth import Assignment, decide, holds, masks_given
-from riskbound.policy.policy import Policy
-from riskbound.problem import Link
-from riskbound.timing.moments import moments_of
-from riskbound.timing.schedules import Time
+from riskbound.model.language.binder import Binder
+from riskbound.problem.problem import Link
+from riskbound.problem.timing.schedules import Time
 
 if TYPE_CHECKING:
-    from riskbound.timing.controllability import Controllability
+    from riskbound.problem.timing.controllability import Controllability
 
 _LEAST_TICKS_PER_UNIT = 1_000_000
 
 
 class Script:
-    def __init__(self, policy: Policy) -> None:
-        course, model = policy._course, policy.model
-        self.policy, self.course, self.moments = policy, course, moments_of(policy)
+    def __init__(self, course: Course) -> None:
+        model = course.model
+        self.policy, self.course, self.moments = Policy(course), course, moments_of(course)
         finer = math.ceil(_LEAST_TICKS_PER_UNIT * course.problem.tick)
         self.scale = int(finer / course.problem.tick)
         self.links = [
@@ -44,7 +46,7 @@ class Script:
             if entry.activity:
                 self.activities.setdefault(entry.start, []).append(number)
         binder = Binder(course.domains)
-        self.causal_links = [(link, binder.guard(link.when)) for link in policy._prepared.causal_links]
+        self.causal_links = [(link, binder.guard(link.when)) for link in course.prepared.causal_links]
         read = n.variables_of(*self.guarded_by, *(guard for _, guard in self.causal_links))
         self.hidden = [name for name in read if name not in self.positions]
         self.parents = {slot.name: frozenset(slot.parents) for slot in course.problem.slots}
@@ -109,7 +111,7 @@ class Script:
         ]
 
     def _controllability(self, numbers: tuple[int, ...], extra: tuple[Link, ...]) -> "Controllability":
-        from riskbound.timing.controllability import Controllability
+        from riskbound.problem.timing.controllability import Controllability
 
         return Controllability([*map(self.links.__getitem__, numbers), *extra])
 
@@ -120,9 +122,11 @@ class Script:
         return Fraction(ticks, self.scale) if ticks % self.scale else ticks // self.scale
 
 
+_SCRIPTS: WeakKeyDictionary[Policy, Script] = WeakKeyDictionary()
+
+
 def script_of(policy: Policy) -> Script:
-    cache = vars(policy)
-    if "_script" not in cache:
-        cache["_script"] = Script(policy)
-    script: Script = cache["_script"]
-    return script
+    """The policy's script, which is made once and lives as long as the policy."""
+    if policy not in _SCRIPTS:
+        _SCRIPTS[policy] = Script(course_of(policy))
+    return _SCRIPTS[policy]

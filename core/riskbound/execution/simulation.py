@@ -1,23 +1,23 @@
 """Seeded runs of the executive in a world that tells it only what has happened."""
 
-import math
 import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from riskbound.errors import ConfigError
-from riskbound.execution.executive import Executive
+from riskbound.answers.policy.moments import OUTSET
+from riskbound.answers.policy.policy import Policy, course_of
+from riskbound.base.errors import ConfigError
+from riskbound.base.sampling import wilson_interval
+from riskbound.execution.executive import Executive, knowledge_of
 from riskbound.execution.facts import activities_work
 from riskbound.execution.script import script_of
-from riskbound.language.domains import Value
+from riskbound.framework.config import ConfigSource
+from riskbound.framework.session import Session
 from riskbound.logic.truth import holds
+from riskbound.model.language.domains import Value
 from riskbound.model.model import lowered
-from riskbound.policy.policy import Policy
-from riskbound.runtime.config import ConfigSource
-from riskbound.runtime.context import Context
-from riskbound.timing.moments import OUTSET
 
 Durations = Literal["random", "extreme"]
 _BATCHES = 50
@@ -39,19 +39,19 @@ def simulate(
     policy: Policy, runs: int = 1000, *, seed: int = 0, durations: Durations = "random", config: ConfigSource = None
 ) -> Simulation:
     """A contingent duration is uniform within its bounds or, if "extreme", at one of them."""
-    return simulate_in(Context(config), policy, runs, seed, durations)
+    return simulate_in(Session(config), policy, runs, seed, durations)
 
 
-def simulate_in(context: Context, policy: Policy, runs: int, seed: int, durations: Durations) -> Simulation:
+def simulate_in(session: Session, policy: Policy, runs: int, seed: int, durations: Durations) -> Simulation:
     if runs < 1 or durations not in ("random", "extreme"):
         raise ConfigError('a simulation needs at least one run, and durations that are "random" or "extreme"')
     batches = [range(first, runs, _BATCHES) for first in range(min(runs, _BATCHES))]
     policy.start()  # compiles it once, if that is still to do
-    counts = context.backend("executor").run_all(partial(_count_successes, policy, seed, durations), batches, context)
+    counts = session.backend("executor").run_all(partial(_count_successes, policy, seed, durations), batches, session)
     successes = done = 0
     for number, count in counts:
         successes, done = successes + count, done + len(batches[number])
-        context.progress("runs", done, runs)
+        session.progress("runs", done, runs)
     return Simulation(
         runs, successes, successes / runs, wilson_interval(successes, runs, _Z), policy.success_probability
     )
@@ -62,18 +62,12 @@ def _count_successes(policy: Policy, seed: int, durations: Durations, numbers: I
     return sum(Run(policy, random.Random(f"{seed} {number}"), durations).succeeds() for number in numbers)
 
 
-def wilson_interval(successes: int, runs: int, z: float) -> tuple[float, float]:
-    centre = (successes + z**2 / 2) / (runs + z**2)
-    half = z * math.sqrt(successes * (runs - successes) / runs + z**2 / 4) / (runs + z**2)
-    return centre - half if successes else 0.0, centre + half if successes < runs else 1.0
-
-
 class Run:
     """One world. It judges the run from the user's model alone, not from what the executive says."""
 
     def __init__(self, policy: Policy, rng: random.Random, durations: Durations = "random") -> None:
         self.script, self.rng, self.durations, self.model = script_of(policy), rng, durations, policy.model
-        self.slots = [slot for slot in policy._course.problem.slots if slot.name in policy._course.own]
+        self.slots = [slot for slot in course_of(policy).problem.slots if slot.name in course_of(policy).own]
         self.domains, self.links = lowered(self.model).domains, self.script.links[: len(self.model.temporal)]
         self.now, self.values, self.decided = 0, dict[str, int](), dict[str, int]()
         self.times: dict[str, int] = {}
@@ -130,13 +124,13 @@ class Run:
         moment = self.script.moments[name]
         if name in awaited:
             return True
-        in_turn = self.executive._history.position >= self.turns.get(name, 0)
+        in_turn = knowledge_of(self.executive)[0].position >= self.turns.get(name, 0)
         return in_turn and (moment == OUTSET or moment in self.times)
 
     def reports(self, awaited: tuple[str, ...]) -> dict[str, Value | None]:
         seen = [name for name in self.unreported if self.is_seen(name, awaited)]
         self.unreported = [name for name in self.unreported if name not in seen]
-        passed = self.executive._history.position  # it skips a variable that it can tell is inactive
+        passed = knowledge_of(self.executive)[0].position  # it skips a variable that it can tell is inactive
         return {
             name: (*self.domains[name].values, None)[self.values[name]]
             for name in seen
@@ -144,7 +138,7 @@ class Run:
         }
 
     def draw_durations(self) -> None:
-        expected = self.executive._agenda.assignment | self.values  # for a decision that is not announced yet
+        expected = knowledge_of(self.executive)[1].assignment | self.values  # for a decision that is not announced yet
         for number in list(self.unstarted):
             link, entry = self.links[number], self.model.temporal[number]
             if link.start in self.times and holds(link.guard, expected):

@@ -7,12 +7,12 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from riskbound import __version__
-from riskbound.errors import ConfigError, InputError, brief, in_file, inside
-from riskbound.files.disk import read_bytes
+from riskbound.base.disk import read_bytes
+from riskbound.base.errors import ConfigError, InputError, brief, in_file, inside
+from riskbound.base.version import VERSION
+from riskbound.framework.config import NAMED, check_config, read_config, read_toml
+from riskbound.framework.registry import Registry
 from riskbound.model import fields
-from riskbound.runtime.config import NAMED, check_config, read_config, read_toml
-from riskbound.runtime.registry import Registry
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Task:
 
     @property
     def key(self) -> str:
-        facts = [self.problem, self.config, self.seed, self.settings, self.time_limit, self.memory_limit, __version__]
+        facts = [self.problem, self.config, self.seed, self.settings, self.time_limit, self.memory_limit, VERSION]
         return hashlib.sha256(json.dumps(facts, sort_keys=True).encode() + self.content).hexdigest()[:24]
 
 

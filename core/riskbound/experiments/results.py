@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from riskbound.base.disk import write_atomically
 from riskbound.experiments.runs import ANSWERS, Outcome
-from riskbound.files.disk import write_atomically
-from riskbound.pictures.charts import solved_against_time
+from riskbound.views.charts import solved_against_time
 
 
 def disagreements(outcomes: Sequence[Outcome]) -> list[str]:

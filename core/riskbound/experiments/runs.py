@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import re
 import subprocess
 import sys
 import tempfile
@@ -12,15 +13,14 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from riskbound.errors import InputError
+from riskbound.base.disk import check_writable, write_atomically
+from riskbound.base.errors import InputError
+from riskbound.base.processes import tied_command
 from riskbound.experiments.matrix import Task
-from riskbound.files.disk import check_writable, write_atomically
-from riskbound.runtime.context import Context
-from riskbound.runtime.processes import tied
+from riskbound.framework.session import Session
 
 Outcome = dict[str, Any]
 ANSWERS = ("success_probability", "expected_cost", "memory")
-_PACKAGES = ("riskbound", "dd", "oxidd", "python-sat", "numpy")
 
 
 def run_task(task: Task) -> Outcome:
@@ -34,7 +34,9 @@ def run_task(task: Task) -> Outcome:
         command += [f"--set={key}={value}" for key, value in task.settings.items()]
         started = time.perf_counter()
         environment = os.environ | {"PYTHONHASHSEED": str(task.seed)}
-        ran = subprocess.run(tied(command), capture_output=True, text=True, cwd=folder, env=environment, check=False)
+        ran = subprocess.run(
+            tied_command(command), capture_output=True, text=True, cwd=folder, env=environment, check=False
+        )
         seconds = time.perf_counter() - started
     if ran.returncode == -2:
         raise KeyboardInterrupt
@@ -46,8 +48,15 @@ def run_task(task: Task) -> Outcome:
         **{key: answer.get(key) for key in (*ANSWERS, "cost_lower_bound")},
         "message": ran.stderr.strip()[-300:] if answer["status"] == "error" else answer.get("limit", ""),
         "plugins": answer.get("plugins", {}),
-        "versions": {"python": platform.python_version(), **{name: metadata.version(name) for name in _PACKAGES}},
+        "versions": _versions(),
     }
+
+
+def _versions() -> dict[str, str]:
+    """Those of Python, of riskbound, and of the packages that it always needs."""
+    needed = [line for line in metadata.requires("riskbound") or () if "extra" not in line]
+    names = ["riskbound", *(re.split(r"[^\w.-]", line)[0] for line in needed)]
+    return {"python": platform.python_version(), **{name: metadata.version(name) for name in names}}
 
 
 class Journal:
@@ -71,10 +80,10 @@ class Journal:
     def outcomes(self, tasks: Iterable[Task]) -> list[Outcome]:
         return [outcome for outcome in map(self.outcome, tasks) if outcome]
 
-    def complete(self, tasks: Sequence[Task], context: Context) -> None:
+    def complete(self, tasks: Sequence[Task], session: Session) -> None:
         """Run the tasks that have no outcome yet, or only an error."""
         waiting = [task for task in tasks if (self.outcome(task) or {"status": "error"})["status"] == "error"]
-        finished = context.backend("executor").run_all(run_task, waiting, context) if waiting else ()
+        finished = session.backend("executor").run_all(run_task, waiting, session) if waiting else ()
         for done, (number, outcome) in enumerate(finished, 1):
             write_atomically(self.folder / f"{waiting[number].key}.json", [json.dumps(outcome).encode()])
-            context.progress("runs", done, len(waiting))
+            session.progress("runs", done, len(waiting))

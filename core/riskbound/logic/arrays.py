@@ -9,24 +9,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from riskbound import limits
-from riskbound.errors import UnsupportedError, listing
+from riskbound.base.errors import UnsupportedError, listing
+from riskbound.base.limits import Limits
 from riskbound.logic import nodes as n
-from riskbound.logic.truth import extent
+from riskbound.logic.truth import extent, holds
 
 Array = NDArray[Any]
 
 
-def shape_of(scope: Sequence[str], sizes: Mapping[str, int]) -> tuple[int, ...]:
+def table_shape(scope: Sequence[str], sizes: Mapping[str, int]) -> tuple[int, ...]:
     shape = tuple(sizes[name] for name in scope)
-    if math.prod(shape) > limits.TABLE_SIZE or len(shape) > limits.TABLE_AXES:
-        raise UnsupportedError(f"this needs a table over {listing(scope)}, with over {limits.TABLE_SIZE:,} entries")
+    if math.prod(shape) > Limits.TABLE_SIZE or len(shape) > Limits.TABLE_AXES:
+        raise UnsupportedError(f"this needs a table over {listing(scope)}, with over {Limits.TABLE_SIZE:,} entries")
     return shape
 
 
 def truth_table(formula: n.Formula, scope: Sequence[str], sizes: Mapping[str, int]) -> Array:
     """One axis for each name in the scope, which must hold every variable that the formula reads."""
-    shape = shape_of(scope, sizes)
+    shape = table_shape(scope, sizes)
     grids = dict(zip(scope, np.indices(shape, sparse=True), strict=True))
     return np.broadcast_to(_evaluate(formula, grids), shape)
 
@@ -56,6 +56,9 @@ def _evaluate(node: n.Node, grids: Mapping[str, Array]) -> Any:
             return table[tuple(grids[name] for name in node.variables)]
         case n.Cnf():
             return _evaluate(n.all_of(n.conjuncts(node)), grids)
+        case n.SelfBuilding():
+            at_point = np.vectorize(lambda *point: holds(node, dict(zip(node.variables, point, strict=True))), [bool])
+            return at_point(*(grids[name] for name in node.variables)) if node.variables else np.bool_(holds(node, {}))
         case n.Lookup():
             return np.array(node.numbers, dtype=object if max(map(abs, node.numbers)) >= 2**62 else None)[
                 grids[node.variable]

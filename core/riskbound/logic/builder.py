@@ -38,7 +38,7 @@ class Builder:
     def member(self, variable: str, mask: int) -> Any:
         if (variable, mask) not in self._members:
             branches = [self.false] * self.sizes[variable]
-            for index in n.indices(mask):
+            for index in n.indices_in(mask):
                 branches[index] = self.true
             self._members[variable, mask] = self.algebra.select(variable, branches)
         return self._members[variable, mask]

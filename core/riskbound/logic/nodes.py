@@ -8,10 +8,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from riskbound.logic.builder import Builder
+from typing import Any
 
 
 class Node:
@@ -128,10 +125,13 @@ class Cnf(Formula):
 
 @dataclass(frozen=True, eq=False)
 class SelfBuilding(Formula):
-    """A constraint too large to write out, which builds itself in the compiler's algebra."""
+    """A constraint too large to write out, which builds itself in the compiler's algebra.
+
+    `build` takes a Builder and returns the constraint's function in that builder's algebra.
+    """
 
     variables: tuple[str, ...]
-    build: Callable[[Builder], Any]
+    build: Callable[[Any], Any]
 
     def own_variables(self) -> Sequence[str]:
         return self.variables
@@ -247,7 +247,7 @@ def variables_of(*roots: Node) -> list[str]:
     return list(dict.fromkeys(name for node in walk(*roots) for name in node.own_variables()))
 
 
-def indices(mask: int) -> list[int]:
+def indices_in(mask: int) -> list[int]:
     return [index for index, bit in enumerate(bin(mask)[:1:-1]) if bit == "1"]
 
 

@@ -5,16 +5,27 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from riskbound.logic import nodes as n
-
-if TYPE_CHECKING:
-    from riskbound.logic.builder import Builder
 
 Parts = Sequence[tuple[int, n.Term]]
 Partition = dict[int, Any]
 _INFINITY = float("inf")
+
+
+class Builder(Protocol):
+    """What building a sum needs of the Builder that it serves."""
+
+    algebra: Any
+    true: Any
+    false: Any
+
+    def __call__(self, formula: n.Formula) -> Any: ...
+
+    def member(self, variable: str, mask: int) -> Any: ...
+
+    def top(self, node: n.Node) -> int: ...
 
 
 @dataclass

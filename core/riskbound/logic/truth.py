@@ -1,9 +1,11 @@
 """A formula's truth under a complete assignment, or under sets of possible values."""
 
+import enum
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from riskbound.logic import nodes as n
+from riskbound.logic.builder import Builder
 
 Assignment = Mapping[str, int]
 Masks = Mapping[str, int]
@@ -33,7 +35,38 @@ def holds(formula: n.Formula, assignment: Assignment) -> bool:
         case n.Cnf():
             true = {k if assignment[name] == 1 else -k for k, name in enumerate(formula.variables, 1)}
             return not any(true.isdisjoint(clause) for clause in formula.clauses)
+        case n.SelfBuilding():
+            return formula.build(_PointBuilder(formula.variables, assignment)) is _Truth.TRUE
     raise TypeError(f"cannot evaluate a {type(formula).__name__}")
+
+
+class _Truth(enum.Flag):
+    """The functions of an algebra in which every variable has its value already."""
+
+    FALSE = 0
+    TRUE = 1
+
+
+class _PointBuilder(Builder):
+    """Builds formulas at one assignment. Values past those that are taken make no difference, so none is counted."""
+
+    true, false = _Truth.TRUE, _Truth.FALSE
+
+    def __init__(self, variables: Sequence[str], assignment: Assignment) -> None:
+        self._assignment = assignment
+        super().__init__(self, {name: assignment[name] + 1 for name in variables})
+
+    def __call__(self, formula: n.Formula) -> _Truth:
+        return _Truth(holds(formula, self._assignment))
+
+    def member(self, variable: str, mask: int) -> _Truth:
+        return _Truth(mask >> self._assignment[variable] & 1)
+
+    def select(self, variable: str, branches: Sequence[_Truth]) -> _Truth:
+        return branches[self._assignment[variable]]
+
+    def conjuncts(self, formulas: Iterable[n.Formula]) -> Iterator[tuple[int, _Truth]]:
+        return ((0, self(formula)) for formula in formulas)
 
 
 def number(term: n.Term, assignment: Assignment) -> int:
@@ -91,7 +124,7 @@ def extent(term: n.Term, masks: Masks | None = None) -> tuple[int, int]:
         case n.Lookup():
             numbers = term.numbers
             if masks is not None:
-                numbers = [numbers[index] for index in n.indices(masks[term.variable])]
+                numbers = [numbers[index] for index in n.indices_in(masks[term.variable])]
             return min(numbers), max(numbers)
         case n.Indicator():
             verdict = None if masks is None else decide(term.formula, masks)

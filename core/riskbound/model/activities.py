@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from riskbound.errors import inside
+from riskbound.base.errors import inside
 from riskbound.model import fields
 
 _NEEDS, _EFFECTS = ("start", "during", "end"), ("start", "end")

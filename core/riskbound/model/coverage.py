@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from riskbound.errors import InputError
-from riskbound.language.domains import Domain
+from riskbound.base.errors import InputError
 from riskbound.logic import nodes as n
 from riskbound.logic.truth import decide
-from riskbound.problem import Problem, Slot
+from riskbound.model.language.domains import Domain
+from riskbound.problem.problem import Problem, Slot
 
 _MOST_STEPS = 2_000_000
 

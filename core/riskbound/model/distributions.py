@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from riskbound.errors import InputError, inside
+from riskbound.base.errors import InputError, inside
 from riskbound.model import fields
 
 _PARAMETERS = {"normal": ("mean", "sd"), "uniform": ("min", "max")}

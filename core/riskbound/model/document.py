@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from riskbound.errors import InputError, brief, inside, suggestion
+from riskbound.base.errors import InputError, brief, inside, suggestion
 from riskbound.model import fields
 from riskbound.model.elements import Clauses, Constraint, Cost, CostTable, Requirement, Table, Temporal
-from riskbound.model.model import Model
+from riskbound.model.parts import ModelParts
 from riskbound.model.variables import Variable, chance, decision
 
 T = TypeVar("T")
@@ -26,8 +26,8 @@ def check_format(document: Mapping[str, Any]) -> None:
         raise InputError(f"this release reads format {FORMAT}, not {brief(version)}", ("format",))
 
 
-def read_model(document: object, network: Sequence[Variable] | None = None) -> Model:
-    """`network` holds the variables of the file that the key of that name points to."""
+def read_model(document: object, network: Sequence[Variable] | None = None) -> dict[str, Any]:
+    """The arguments of the document's Model. `network` holds the variables that its `network` key names."""
     top = fields.mapping(document)
     if "format" in top:
         check_format(top)
@@ -39,13 +39,13 @@ def read_model(document: object, network: Sequence[Variable] | None = None) -> M
     if "pddl" in top:
         raise InputError("only a model file can name PDDL files", ("pddl",))
     declared = {} if top.get("variables") is None else fields.mapping(top["variables"], "variables")
-    return Model(
-        [*(network or ()), *(_read_variable(name, entry) for name, entry in declared.items())],
-        read_each(top, "constraints", _read_constraint),
-        temporal=read_each(top, "temporal", read_temporal),
-        costs=read_each(top, "costs", _read_cost),
+    return {
+        "variables": [*(network or ()), *(_read_variable(name, entry) for name, entry in declared.items())],
+        "constraints": read_each(top, "constraints", _read_constraint),
+        "temporal": read_each(top, "temporal", read_temporal),
+        "costs": read_each(top, "costs", _read_cost),
         **{key: top[key] for key in _SCALARS if key in top},
-    )
+    }
 
 
 def read_each(document: Mapping[str, Any], key: str, read: Callable[[Any], T]) -> list[T]:
@@ -102,7 +102,7 @@ def write_domain(values: Sequence[Any]) -> Any:
     return {"min": values[0], "max": values[-1]} if isinstance(values, range) else list(values)
 
 
-def write_model(model: Model) -> dict[str, Any]:
+def write_model(model: ModelParts) -> dict[str, Any]:
     return _present(
         **write_header("decision", model.name, model.description),
         risk_bound=model.risk_bound,

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from riskbound.errors import InputError, brief
-from riskbound.language.domains import Value
+from riskbound.base.errors import InputError, brief
 from riskbound.model import fields
 from riskbound.model.activities import Activity, read_activity
 from riskbound.model.distributions import Distribution, read_distribution
+from riskbound.model.language.domains import Value
 from riskbound.model.variables import Guard, Variable
 
 
@@ -135,7 +135,8 @@ class Temporal:
         elif self.contingent and (self.min is None or self.max is None or not 0 <= self.min <= self.max):
             raise InputError("a contingent duration needs 0 <= min <= max, both finite")
 
-    def _changed(self, **changes: Any) -> "Temporal":
+    def replace(self, **changes: Any) -> "Temporal":
+        """A copy with some of the constructor's arguments changed."""
         return Temporal(**vars(self) | changes)
 
     @property

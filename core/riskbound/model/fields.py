@@ -7,14 +7,14 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
 
-from riskbound import limits
-from riskbound.errors import InputError, Place, brief, inside, suggestion
-from riskbound.language.domains import Value
-from riskbound.language.expressions import Expression, WrittenOut
+from riskbound.base.errors import InputError, Place, brief, inside, suggestion
+from riskbound.base.limits import Limits
+from riskbound.model.language.domains import Value
+from riskbound.model.language.expressions import Expression, WrittenOut
 
 Number = int | float | Fraction | Decimal | str
-_LARGEST, _FINEST = 10**300, 10**limits.DECIMAL_PLACES
-_TOO_FINE = f"has more than {limits.DECIMAL_PLACES:,} decimal places; round it"
+_LARGEST, _FINEST = 10**300, 10**Limits.DECIMAL_PLACES
+_TOO_FINE = f"has more than {Limits.DECIMAL_PLACES:,} decimal places; round it"
 
 
 def _wrong(wanted: str, found: object, place: Place) -> InputError:
@@ -86,8 +86,8 @@ def domain(item: object) -> Sequence[Value]:
                 raise InputError("the ends of a range must be integers")
             item = range(ends[0], ends[1] + 1)
         values = sequence(item)
-        if values[limits.DOMAIN_SIZE :]:
-            raise InputError(f"a domain may have at most {limits.DOMAIN_SIZE:,} values")
+        if values[Limits.DOMAIN_SIZE :]:
+            raise InputError(f"a domain may have at most {Limits.DOMAIN_SIZE:,} values")
         if not values:
             raise InputError("the domain is empty")
         if isinstance(values, range) and values.step == 1:
@@ -108,9 +108,9 @@ def exact(item: object, *place: str | int) -> Fraction:
     try:
         if isinstance(item, int | Fraction) or "/" in str(item):
             number = Fraction(item if isinstance(item, int | Fraction) else str(item))
-        elif abs((decimal := Decimal(str(item))).adjusted()) > limits.NUMBER_DIGITS:
+        elif abs((decimal := Decimal(str(item))).adjusted()) > Limits.NUMBER_DIGITS:
             raise InputError(f"the number {brief(item)} is too large or too small", place)
-        elif len(decimal.as_tuple().digits) > 2 * limits.DECIMAL_PLACES:  # converting it would take long
+        elif len(decimal.as_tuple().digits) > 2 * Limits.DECIMAL_PLACES:  # converting it would take long
             raise InputError(f"the number {brief(item)} {_TOO_FINE}", place)
         else:
             number = Fraction(decimal)

@@ -7,21 +7,18 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
-from riskbound.errors import InputError, Place, brief, inside, listing
-from riskbound.language.binder import Binder
-from riskbound.language.domains import Domain, Value
+from riskbound.base.errors import InputError, Place, brief, inside, listing
 from riskbound.logic import nodes as n
 from riskbound.model.coverage import check_coverage
 from riskbound.model.elements import Constraint, Cost, CostTable, Requirement, Table, Temporal
+from riskbound.model.language.binder import Binder
+from riskbound.model.language.domains import Domain, Value
 from riskbound.model.ordering import Reads, resolve_order
-from riskbound.model.slips import Mention, fact_slips, temporal_slips
+from riskbound.model.parts import ModelParts
 from riskbound.model.variables import Variable
-from riskbound.problem import Charge, Link, Problem, Rule, Slot
-
-if TYPE_CHECKING:
-    from riskbound.model.model import Model
+from riskbound.problem.problem import Charge, Link, Problem, Rule, Slot
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,7 @@ class Lowered:
     warnings: tuple[str, ...]
 
 
-def lower(model: Model) -> Lowered:
+def lower(model: ModelParts) -> Lowered:
     domains = {variable.name: Domain(variable.domain, variable.active_when is not None) for variable in model.variables}
     binder = Binder(domains)
     reads: Reads = {}
@@ -56,7 +53,7 @@ def lower(model: Model) -> Lowered:
     return Lowered(check_coverage(problem, domains), domains, tuple(warnings))
 
 
-def _unprepared(model: Model, binder: Binder) -> frozenset[str]:
+def _unprepared(model: ModelParts, binder: Binder) -> frozenset[str]:
     for index, (_, when) in enumerate(model.initial_state):
         _guard(when, binder, "initial_state", index, "when")
     present = {
@@ -110,14 +107,6 @@ def _check_visibility(slots: Mapping[str, Slot], reads: Reads) -> None:
         for other, place in reads[name].items():
             if slot.kind == "decision" and not slots[other].observed:
                 raise InputError(f"the decision {name} cannot depend on {other}, which is hidden", place)
-
-
-def slips_in(model: Model) -> list[str]:
-    """Warnings about likely typos."""
-    links: dict[Place, Temporal] = {("temporal", index): link for index, link in enumerate(model.temporal)}
-    facts: list[Mention] = [(entry.fact, ("initial_state", index)) for index, entry in enumerate(model.initial_state)]
-    facts += [(literal.fact, ("goal", index)) for index, literal in enumerate(model.goal)]
-    return [*temporal_slips(links, model.variables), *fact_slips(links, facts)]
 
 
 def _constraint(constraint: Constraint, binder: Binder) -> n.Formula:

@@ -1,39 +1,29 @@
 """The decision model."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from dataclasses import fields as dataclass_fields
-from fractions import Fraction
 from typing import Any, TypeVar
 
-from riskbound.errors import InputError
-from riskbound.language.expressions import Expression
+from riskbound.base.errors import ConfigError, InputError, suggestion
+from riskbound.base.upstairs import views
 from riskbound.model import fields
 from riskbound.model.activities import InitialFact, Literal, read_initial_state, read_literals
+from riskbound.model.document import read_model, write_model
 from riskbound.model.elements import Clauses, Constraint, Cost, CostTable, Requirement, Table, Temporal, names_of
-from riskbound.model.lowering import Lowered, lower, slips_in
+from riskbound.model.language.expressions import Expression
+from riskbound.model.lowering import Lowered, lower
+from riskbound.model.parts import ModelParts
 from riskbound.model.stored import Stored
 from riskbound.model.variables import Variable
 
 T = TypeVar("T")
+_GRAPHS = ("variables", "temporal")
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Model(Stored):
+class Model(ModelParts, Stored):
     """An immutable decision model, checked when it is made."""
-
-    variables: tuple[Variable, ...]
-    constraints: tuple[Constraint, ...]
-    temporal: tuple[Temporal, ...]
-    costs: tuple[Cost | CostTable, ...]
-    order: tuple[str, ...] | None
-    risk_bound: float | None
-    initial_state: tuple[InitialFact, ...]
-    goal: tuple[Literal, ...]
-    cost_below: Fraction | None
-    report_utility: bool
-    name: str
-    description: str
 
     def __init__(
         self,
@@ -72,30 +62,31 @@ class Model(Stored):
         vars(self)["_lowered"] = lower(self)
 
     @classmethod
-    def from_dict(cls, document: Mapping[str, Any]) -> "Model":
-        """A model from the structure of a model file."""
-        from riskbound.model.document import read_model
-
-        return read_model(document)
+    def from_dict(cls, document: Mapping[str, Any], *, network: Sequence[Variable] | None = None) -> "Model":
+        """A model from the structure of a model file. `network` holds the variables that its `network` key names."""
+        return cls(**read_model(document, network))
 
     def to_dict(self) -> dict[str, Any]:
         """The structure of this model's file, ready for JSON."""
-        from riskbound.model.document import write_model
-
         return write_model(self)
 
     def to_dot(self) -> str:
         """Its temporal network as a Graphviz graph."""
-        from riskbound.pictures.dot import temporal_dot
+        return str(views().temporal_dot(self.temporal))
 
-        return temporal_dot(self.temporal)
+    def to_networkx(self, graph: str = "variables") -> Any:
+        """A networkx graph of its "variables" or of its "temporal" network.
+
+        The first is a DiGraph with an edge from each variable to the variables, constraints and costs that read it.
+        The second is a MultiDiGraph of the events, with an edge for each temporal constraint.
+        """
+        if graph not in _GRAPHS:
+            raise ConfigError(f"a model has no graph {graph!r}{suggestion(graph, _GRAPHS)}")
+        return views().temporal_graph(self.temporal) if graph == "temporal" else views().model_graph(self)
 
     def replace(self, **changes: Any) -> "Model":
         """A copy with some of the constructor's arguments changed."""
         return Model(**{field.name: getattr(self, field.name) for field in dataclass_fields(self)} | changes)
-
-    def _slips(self) -> list[str]:
-        return slips_in(self)
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
@@ -103,6 +94,7 @@ class Model(Stored):
 
 
 def lowered(model: Model) -> Lowered:
+    """The model as stages see it, with its domains and the warnings about its order."""
     result: Lowered = vars(model)["_lowered"]
     return result
 

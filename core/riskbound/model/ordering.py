@@ -6,20 +6,17 @@ import graphlib
 import heapq
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
 
-from riskbound.errors import InputError, Place, brief, listing, suggestion
-from riskbound.logic.nodes import indices
-from riskbound.problem import Problem
-
-if TYPE_CHECKING:
-    from riskbound.model.model import Model
+from riskbound.base.errors import InputError, Place, brief, listing, suggestion
+from riskbound.logic.nodes import indices_in
+from riskbound.model.parts import ModelParts
+from riskbound.problem.problem import Problem
 
 # For each variable, those that its guards read, each with the place of one such guard.
 Reads = dict[str, dict[str, Place]]
 
 
-def resolve_order(model: Model, problem: Problem, reads: Reads) -> tuple[Sequence[str], list[str]]:
+def resolve_order(model: ModelParts, problem: Problem, reads: Reads) -> tuple[Sequence[str], list[str]]:
     """The order, and warnings about it. `problem` has its slots as declared."""
     if any(reads.values()):
         _sorted_or_circular(reads, reads)
@@ -56,16 +53,16 @@ def _sorted_or_circular(predecessors: Mapping[str, Iterable[str]], reads: Reads)
     raise InputError(f"circular dependency: {listing(steps)}", place)
 
 
-def _infer(model: Model, problem: Problem, reads: Reads) -> tuple[list[str], list[str]]:
+def _infer(model: ModelParts, problem: Problem, reads: Reads) -> tuple[list[str], list[str]]:
     """The pessimistic order: each decision goes as early as its proven predecessors allow."""
-    from riskbound.timing.precedence import temporal_precedence
+    from riskbound.problem.timing.precedence import temporal_precedence
 
     names = list(reads)
     numbers = {name: number for number, name in enumerate(names)}
     direct, exclusive = temporal_precedence(problem, [variable.at for variable in model.variables])
     for number, name in enumerate(names):
         direct[number] |= sum(1 << numbers[other] for other in reads[name])
-    graph = {name: [names[other] for other in indices(mask)] for name, mask in zip(names, direct, strict=True)}
+    graph = {name: [names[other] for other in indices_in(mask)] for name, mask in zip(names, direct, strict=True)}
     before = list(direct)
     for name in _sorted_or_circular(graph, reads):
         for other in graph[name]:
@@ -82,7 +79,7 @@ def _infer(model: Model, problem: Problem, reads: Reads) -> tuple[list[str], lis
         order += [*_by_declaration(before[decision] & unplaced, direct), decision]
         unplaced &= ~(before[decision] | 1 << decision)
         if doubtful := visible & ~(unplaced | before[decision] | exclusive[decision]):
-            seen = listing(names[other] for other in indices(doubtful))
+            seen = listing(names[other] for other in indices_in(doubtful))
             warnings.append(
                 f"the decision {names[decision]} sees {seen}, not proven to happen before it, so the success "
                 "probability may be too high; give `order` or tighten the temporal constraints"
@@ -93,7 +90,9 @@ def _infer(model: Model, problem: Problem, reads: Reads) -> tuple[list[str], lis
 
 def _by_declaration(members: int, direct: Sequence[int]) -> list[int]:
     """The members in an order that respects precedence and otherwise follows their declaration."""
-    sorter = graphlib.TopologicalSorter({number: indices(direct[number] & members) for number in indices(members)})
+    sorter = graphlib.TopologicalSorter(
+        {number: indices_in(direct[number] & members) for number in indices_in(members)}
+    )
     sorter.prepare()
     ready: list[int] = []
     order = []

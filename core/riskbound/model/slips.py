@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from riskbound.errors import Place, brief, place_text, suggestion
+from riskbound.base.errors import Place, brief, place_text, suggestion
 from riskbound.model.elements import Temporal
+from riskbound.model.episodic import EpisodicModel, span_of
+from riskbound.model.model import Model
 from riskbound.model.variables import Variable
 
 Mention = tuple[str, Place]
@@ -14,7 +16,23 @@ _MOST_LOOSE_MATCHES = 20
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+|\d+")
 
 
-def temporal_slips(links: Mapping[Place, Temporal], variables: Sequence[Variable] = ()) -> list[str]:
+def slips_in(model: object) -> list[str]:
+    """The warnings about a model of any kind."""
+    if isinstance(model, Model):
+        links = _placed("temporal", model.temporal)
+        facts: list[Mention] = [(each.fact, ("initial_state", k)) for k, each in enumerate(model.initial_state)]
+        facts += [(literal.fact, ("goal", k)) for k, literal in enumerate(model.goal)]
+        return [*_temporal_slips(links, model.variables), *_fact_slips(links, facts)]
+    if isinstance(model, EpisodicModel):
+        return _temporal_slips(_placed("episodes", map(span_of, model.episodes)) | _placed("temporal", model.temporal))
+    return []
+
+
+def _placed(key: str, links: Iterable[Temporal]) -> dict[Place, Temporal]:
+    return {(key, index): link for index, link in enumerate(links)}
+
+
+def _temporal_slips(links: Mapping[Place, Temporal], variables: Sequence[Variable] = ()) -> list[str]:
     """Bounds that cross, and events that look misspelt."""
     mentions = [
         (event, (*place, key))
@@ -39,7 +57,7 @@ def temporal_slips(links: Mapping[Place, Temporal], variables: Sequence[Variable
     return [*crossed, *_misspelt("event", mentions, confirmed, set(deadlines)), *strays]
 
 
-def fact_slips(links: Mapping[Place, Temporal], others: Iterable[Mention]) -> list[str]:
+def _fact_slips(links: Mapping[Place, Temporal], others: Iterable[Mention]) -> list[str]:
     """Facts that look misspelt. Those in parentheses come from PDDL, which declares them."""
     mentions = list(others)
     for place, link in links.items():

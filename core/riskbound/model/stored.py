@@ -4,22 +4,19 @@ import json
 from abc import ABC, abstractmethod
 from typing import Any
 
-from riskbound.files.disk import FilePath
+from riskbound.base.disk import FilePath
 
 
 class Stored(ABC):
-    _KIND = "decision"
+    """A thing that is the same as another when their files are."""
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The structure of its file, ready for JSON."""
 
-    def _slips(self) -> list[str]:
-        return []
-
     def save(self, path: FilePath) -> None:
         """Write it, atomically: JSON if the name ends in .json, else YAML."""
-        from riskbound.files.documents import save_document
+        from riskbound.base.documents import save_document
 
         save_document(self.to_dict(), path)
 

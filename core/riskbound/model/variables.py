@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from riskbound.errors import InputError, inside, suggestion
-from riskbound.language.domains import Value
-from riskbound.language.expressions import Expression, expression
-from riskbound.language.spelling import variable_text
+from riskbound.base.errors import InputError, inside, suggestion
 from riskbound.model import fields
+from riskbound.model.language.domains import Value
+from riskbound.model.language.expressions import Expression, expression
+from riskbound.model.language.spelling import variable_text
 
 Guard = Expression | str | None
 Distribution = Sequence[fields.Number] | Mapping[Any, fields.Number]

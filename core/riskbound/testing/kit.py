@@ -6,14 +6,16 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from riskbound.coordinator import solve
-from riskbound.errors import ConfigError, HistoryError
-from riskbound.inference.posterior import posterior
+from riskbound.analysis.posterior import posterior
+from riskbound.answers.policy.policy import Policy
+from riskbound.answers.result import Result
+from riskbound.base.errors import ConfigError, HistoryError
+from riskbound.framework.hooks import STAGES
+from riskbound.framework.registry import Registry
+from riskbound.framework.session import Session
 from riskbound.model.model import Model
-from riskbound.policy.policy import Policy
-from riskbound.result import Result
-from riskbound.runtime.hooks import STAGES
-from riskbound.runtime.registry import Registry
+from riskbound.solving.coordinator import solve
+from riskbound.solving.engines import COMPILES
 from riskbound.testing import exhaustive
 from riskbound.testing.cases import Case, World, random_case
 
@@ -35,9 +37,10 @@ def check_plugin(
     if kind not in (*STAGES, "engine", "bdd", "sat", "inference") or not declared.isdisjoint({"episodic", "planning"}):
         raise ConfigError(f"the kit has no cases for {kind}={name}")
     features = _GENERATED & (declared | _ALREADY_GONE.get(kind, set())) if kind in (*STAGES, "engine") else _GENERATED
-    settings = {"engine": "policy", kind: name}
+    compiling = Session().candidates("engine", [COMPILES])
+    settings = {"engine": compiling[0], kind: name}
     if kind == "sat":
-        features, settings["engine"] = features - {"chance"}, "cda"
+        features, settings["engine"] = features - {"chance"}, Session().candidates("engine", ["ranking"])[0]
     sight = declared & {"adaptive", "blind"} if kind == "engine" else set()
     observe = "all" if sight == {"adaptive"} else "none" if sight == {"blind"} else "ordered"
     for seed in seeds:
@@ -54,7 +57,7 @@ def check_plugin(
             if result.status == "solved" and not any(each.rows for each in case.variables.values()):
                 _check_assignment(case, result)
             plain = not case.costs and all(variable.observed for variable in case.variables.values())
-            if plain and result.policy and settings["engine"] == "policy":
+            if plain and result.policy and settings["engine"] in compiling:
                 check_random_history(case, result.policy, rng)
         except Exception as error:
             raise AssertionError(f"{kind}={name}, seed {seed}: {error}\nThe model: {model.to_dict()}") from error

@@ -2,11 +2,21 @@
 
 from collections.abc import Iterator
 
-from riskbound import Result, Solution, single
-from riskbound.logic.truth import Assignment
-from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
+from riskbound import Result, Solution
+from riskbound.plugin import Assignment, Bid, EngineRequest, PluginInfo, hookimpl
+from riskbound_plugins.common import single
+from riskbound_plugins.common.effort import is_tiny, written_size
 
 INFO = PluginInfo(summary="RC2 on the `sat` backend", features=single.FEATURES | {"ranking"}, priority=70)
+
+
+@hookimpl
+def riskbound_bid(request: EngineRequest) -> Bid:
+    """The clauses are a fair guide to a small problem only: a search may take any time."""
+    size = written_size(request.problem)
+    if is_tiny(request.problem):
+        return Bid(1e-3, "the problem is tiny", spread=1)
+    return Bid(0.01 + 5e-6 * size, f"it has no chance, and about {size:,.0f} gates", spread=1000)
 
 
 @hookimpl
@@ -20,9 +30,9 @@ def riskbound_solutions(request: EngineRequest) -> Iterator[Solution]:
 
 
 def _cheapest_first(request: EngineRequest) -> Iterator[Assignment]:
-    from riskbound.sat.encoding import encode_decisions
-    from riskbound.sat.interface import Clause
-    from riskbound.sat.objective import cost_ladders
+    from riskbound_plugins.common.sat.encoding import encode_decisions
+    from riskbound_plugins.common.sat.interface import Clause
+    from riskbound_plugins.common.sat.objective import cost_ladders
 
     backend = request.context.backend("sat", ["assumptions"])
     clauses: list[Clause] = []

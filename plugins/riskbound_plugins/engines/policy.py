@@ -1,21 +1,17 @@
 """dcc-OpSat: four stages that end in a policy."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
-from riskbound.language.domains import Value
-from riskbound.model.model import lowered
-from riskbound.plugin import Context, EngineRequest, PluginInfo, Problem, Setting, hookimpl
-from riskbound.policy.policy import Policy
-from riskbound.result import Result
-from riskbound.single import result_of
-from riskbound.tolerance import acceptable
+from riskbound import Policy, Result
+from riskbound.plugin import TRUE, Bid, EngineRequest, PluginInfo, Setting, Value, acceptable, hookimpl
+from riskbound_plugins.common.effort import written_size
+from riskbound_plugins.common.single import indices_of, result_of
 
 INFO = PluginInfo(
     summary="compiles a policy through the four stages",
     features=frozenset(
         {"chance", "dependent", "hidden", "adaptive", "blind", "conditional", "contingent", "temporal", "costs"}
+        | {"compiles"}
     ),
     priority=50,
     settings={
@@ -25,26 +21,36 @@ INFO = PluginInfo(
         "curve": Setting(False, "also report the whole curve of risk against cost"),
     },
 )
-_FEW_COINS = 10
+_STAGES = ("conditional", "temporal", "probabilistic", "compilation")
+
+
+@hookimpl
+def riskbound_bid(request: EngineRequest) -> Bid | None:
+    """Without chance a whole policy is seldom worth it. But cycles under one deadline can be too many to learn."""
+    problem = request.problem
+    if any(request.context.choice(kind) != "auto" for kind in (*_STAGES, "bdd")):
+        return Bid(0, "the config names one of its stages")
+    if "chance" in problem.features:
+        return Bid(1, "the problem has chance")
+    if any(link.guard is not TRUE for link in problem.links):
+        return Bid(0.1 + 1e-5 * written_size(problem), "choices decide the timing", spread=1000)
+    return None
 
 
 @hookimpl
 def riskbound_engine(request: EngineRequest) -> Result:
-    context, problem = request.context, request.problem
-    for stage in ("conditional", "temporal", "probabilistic"):
+    """Each stage hands its problem to the next, and the last gives the value of every history."""
+    context = request.context
+    settings = {name: context.setting("engine", "policy", name) for name in INFO.settings}
+    problem = replace(request.problem, **settings)
+    for stage in _STAGES[:-1]:
         problem = context.run(stage, problem)
-    compilers = _compilers(problem, context)
-    table = context.race({str(name): partial(context.run, "compilation", problem, name) for name in compilers})
-    policy = Policy(request.model, table, request.observe)
+    policy = request.policy(context.run("compilation", problem))
     success = policy.success_probability
     if not acceptable(success, problem.risk_bound):
         return Result(status="infeasible", success_probability=success, policy=policy)
     if "chance" not in problem.features:
-        indices = {name: domain.size - 1 for name, domain in lowered(request.model).domains.items()}
-        indices |= {
-            name: lowered(request.model).domains[name].index_of_word(name, v) for name, v in _decided(policy).items()
-        }
-        return replace(result_of(request, [indices]), policy=policy)
+        return replace(result_of(request, [indices_of(request, _decided(policy))]), policy=policy)
     assignment = _decided(policy) if request.observe == "none" else None
     cost = policy.expected_cost
     return Result(
@@ -58,20 +64,3 @@ def _decided(policy: Policy) -> dict[str, Value]:
     while (best := state.best) is not None:
         state = state.after(best)
     return state.history
-
-
-def _compilers(problem: Problem, context: Context) -> Sequence[str | None]:
-    """The compilers to race. None is the configured one, or else the available one of highest priority."""
-    if context.choice("compilation") != "auto":
-        return [None]
-    available = context.candidates("compilation", problem.features)
-    if context.choice("bdd") != "auto" and "bdd" in available:
-        return ["bdd"]
-    if not problem.clausal:
-        return [None]
-    # Search wins most clausal problems. What it loses goes to scenarios where outcomes are few, else to diagrams.
-    few = sum(slot.kind == "chance" for slot in problem.slots) <= _FEW_COINS
-    preference = ("search", "scenarios", "bdd") if few else ("search", "bdd")
-    if "search" not in available:
-        context.warn("compilation=search is unavailable (its compiled part was not built); the solve may be slower")
-    return [name for name in preference if name in available][:2] or [None]

@@ -7,11 +7,10 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from riskbound import InputError, Model, Temporal
-from riskbound.errors import brief, listing, suggestion
-from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
+from riskbound.plugin import PluginInfo, ReadRequest, brief, hookimpl, listing, suggestion
 
 if TYPE_CHECKING:
-    from riskbound.files.xml_text import Element
+    from riskbound_plugins.common.xml_text import Element
 
 INFO = PluginInfo(summary="CSTNU Tool networks", extensions=(".stnu", ".stn", ".graphml"))
 # The keys that each element may have. Only an edge's, and the graph's name, are read: the others are counts,
@@ -46,7 +45,7 @@ def riskbound_recognise(request: ReadRequest) -> bool:
 @hookimpl
 def riskbound_read(request: ReadRequest) -> Model:
     """The file's one graph, as temporal constraints."""
-    from riskbound.files.xml_text import parse_xml
+    from riskbound_plugins.common.xml_text import parse_xml
 
     root = parse_xml(request.data)
     keys = _Keys(root)

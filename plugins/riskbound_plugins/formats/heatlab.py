@@ -1,14 +1,10 @@
-"""HEATlab's temporal networks with uncertainty, and DREAM's probabilistic ones. Node 7 is the event "7"."""
+"""HEATlab's temporal networks with uncertainty, and DREAM's probabilistic ones. DiagramNode 7 is the event "7"."""
 
 import re
 from typing import Any
 
 from riskbound import InputError, Model, Temporal
-from riskbound.errors import brief, inside, listing
-from riskbound.files.documents import located, parse_document
-from riskbound.model import fields
-from riskbound.model.document import read_each
-from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
+from riskbound.plugin import Fields, PluginInfo, ReadRequest, brief, hookimpl, inside, listing, located, parse_document
 
 INFO = PluginInfo(summary="HEATlab and DREAM temporal networks", extensions=(".json",), priority=-5)
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
@@ -38,9 +34,9 @@ def riskbound_read(request: ReadRequest) -> Model:
     """The network's constraints and its nodes' bounds, as temporal constraints."""
     document = parse_document(request.text, request.path)
     with located(request.text):
-        top = fields.record(document, _TOP_KEYS, ("nodes", "constraints"))
-        windows = [window for window in read_each(top, "nodes", _window) if window]
-        constraints = read_each(top, "constraints", _constraint)
+        top = Fields.record(document, _TOP_KEYS, ("nodes", "constraints"))
+        windows = [window for window in Fields.each(top, "nodes", _window) if window]
+        constraints = Fields.each(top, "constraints", _constraint)
         model = Model(temporal=[*constraints, *windows])
     listed = {_ORIGIN, *(str(node["node_id"]) for node in top["nodes"])}
     used = {event for link in constraints for event in (link.start, link.end)}
@@ -51,19 +47,19 @@ def riskbound_read(request: ReadRequest) -> Model:
 
 def _window(entry: object) -> Temporal | None:
     """The node's bounds from time 0, if it has any."""
-    node = fields.record(entry, _NODE_KEYS, ("node_id",))
+    node = Fields.record(entry, _NODE_KEYS, ("node_id",))
     if node.get("executed"):
         raise InputError("a node that is already executed is not supported", ("executed",))
-    name = fields.name(node["node_id"], "node_id")
-    low = fields.bound(node.get("min_domain"), "-inf", "min_domain")
-    high = fields.bound(node.get("max_domain"), "inf", "max_domain")
+    name = Fields.name(node["node_id"], "node_id")
+    low = Fields.bound(node.get("min_domain"), "-inf", "min_domain")
+    high = Fields.bound(node.get("max_domain"), "inf", "max_domain")
     if low is None and high is None:
         return None
     return Temporal(_ORIGIN, name, low, high)
 
 
 def _constraint(entry: object) -> Temporal:
-    given = fields.record(entry, _CONSTRAINT_KEYS, _NEEDED_BY_CONSTRAINTS)
+    given = Fields.record(entry, _CONSTRAINT_KEYS, _NEEDED_BY_CONSTRAINTS)
     distribution = None
     if given.get("distribution") is not None:
         with inside("distribution"):
@@ -73,10 +69,10 @@ def _constraint(entry: object) -> Temporal:
     if kind not in known_kinds:
         raise InputError(f"constraints of type {brief(kind)} are not supported", ("type",))
     return Temporal(
-        fields.name(given["first_node"], "first_node"),
-        fields.name(given["second_node"], "second_node"),
-        fields.bound(given["min_duration"], "-inf", "min_duration"),
-        fields.bound(given["max_duration"], "inf", "max_duration"),
+        Fields.name(given["first_node"], "first_node"),
+        Fields.name(given["second_node"], "second_node"),
+        Fields.bound(given["min_duration"], "-inf", "min_duration"),
+        Fields.bound(given["max_duration"], "inf", "max_duration"),
         contingent=kind == "stcu",
         distribution=distribution,
     )
@@ -84,7 +80,7 @@ def _constraint(entry: object) -> Temporal:
 
 def _distribution(entry: object) -> dict[str, Any]:
     """Its name holds its parameters, in seconds."""
-    given = fields.record(entry, ("name", "type"), ("name",))
+    given = Fields.record(entry, ("name", "type"), ("name",))
     name = str(given["name"])
     parts = re.fullmatch(f"([NU])_{_NUMBER}_{_NUMBER}", name)
     if parts is None:
@@ -93,8 +89,8 @@ def _distribution(entry: object) -> dict[str, Any]:
     kind = str(given.get("type", "empirical"))
     if kind.lower() not in _DISTRIBUTION_TYPES[family]:
         raise InputError(f"the type {brief(kind)} does not fit the distribution {name}", ("type",))
-    first = fields.exact(parts[2]) * _MILLISECONDS
-    second = fields.exact(parts[3]) * _MILLISECONDS
+    first = Fields.exact(parts[2]) * _MILLISECONDS
+    second = Fields.exact(parts[3]) * _MILLISECONDS
     if family == "N":
         return {"normal": {"mean": first, "sd": second}}
     return {"uniform": {"min": first, "max": second}}

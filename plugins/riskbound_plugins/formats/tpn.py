@@ -6,12 +6,10 @@ import re
 from typing import TYPE_CHECKING
 
 from riskbound import Cost, InputError, Model, Temporal, Variable, chance, decision
-from riskbound.errors import brief, listing, suggestion
-from riskbound.language.spelling import value_text, variable_text
-from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
+from riskbound.plugin import PluginInfo, ReadRequest, brief, hookimpl, listing, suggestion, value_text, variable_text
 
 if TYPE_CHECKING:
-    from riskbound.files.xml_text import Element
+    from riskbound_plugins.common.xml_text import Element
 
 INFO = PluginInfo(summary="MERS temporal plan networks", extensions=(".tpn",))
 _DECORATION = ("id", "name", "description", "comment")
@@ -28,7 +26,7 @@ def riskbound_recognise(request: ReadRequest) -> bool:
 @hookimpl
 def riskbound_read(request: ReadRequest) -> Model:
     """The timing and the choices of the file's one plan."""
-    from riskbound.files.xml_text import parse_xml
+    from riskbound_plugins.common.xml_text import parse_xml
 
     root = parse_xml(request.data)
     plan = root if root.tag == "tpn" else root.one("tpn")

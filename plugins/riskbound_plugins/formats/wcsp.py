@@ -4,9 +4,7 @@ import re
 from typing import NamedTuple, NoReturn
 
 from riskbound import Cost, CostTable, InputError, Model, Table, decision
-from riskbound.errors import brief
-from riskbound.files.disk import decode
-from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
+from riskbound.plugin import PluginInfo, ReadRequest, brief, decode, hookimpl
 
 INFO = PluginInfo(summary="weighted constraint problems", extensions=(".wcsp",))
 _INTEGER = re.compile(r"[-+]?[0-9]{1,400}")

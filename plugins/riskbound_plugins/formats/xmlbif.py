@@ -9,8 +9,8 @@ from riskbound import Model
 from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
 
 if TYPE_CHECKING:
-    from riskbound.files.xml_text import Element
-    from riskbound.inference.diagram import Diagram
+    from riskbound.plugin import Diagram
+    from riskbound_plugins.common.xml_text import Element
 
 INFO = PluginInfo(
     summary="networks and influence diagrams in XMLBIF",
@@ -36,8 +36,8 @@ def riskbound_recognise(request: ReadRequest) -> bool:
 @hookimpl
 def riskbound_read(request: ReadRequest) -> Model:
     """The file's one network."""
-    from riskbound.files.xml_text import parse_xml
-    from riskbound.inference.diagram import Diagram
+    from riskbound.plugin import Diagram
+    from riskbound_plugins.common.xml_text import parse_xml
 
     root = parse_xml(request.data)
     root.ignore(attributes=["version"])
@@ -59,11 +59,11 @@ def riskbound_read(request: ReadRequest) -> Model:
 
 
 def _add_variable(variable: Element, diagram: Diagram) -> None:
-    from riskbound.inference.diagram import Node
+    from riskbound.plugin import DiagramNode
 
     name = variable.one("name").text
     states = [state.text for state in variable.children("outcome", "value")]
-    diagram.add(name, Node(_kind_of(variable), states, line=variable.line))
+    diagram.add(name, DiagramNode(_kind_of(variable), states, line=variable.line))
     for note in variable.all("property"):
         diagram.note_property(name, note.text)
 

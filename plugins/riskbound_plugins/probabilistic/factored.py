@@ -3,8 +3,7 @@
 import itertools
 from dataclasses import replace
 
-from riskbound.logic.nodes import FALSE, TRUE, any_of
-from riskbound.plugin import PluginInfo, Problem, Slot, StageRequest, hookimpl
+from riskbound.plugin import FALSE, TRUE, PluginInfo, Problem, Slot, StageRequest, any_of, hookimpl
 
 INFO = PluginInfo(
     summary="tables stay outside the diagram",

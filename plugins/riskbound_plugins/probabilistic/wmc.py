@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from riskbound.logic.nodes import TRUE, Formula, Member, all_of, negation
-from riskbound.plugin import PluginInfo, Problem, Slot, StageRequest, hookimpl
+from riskbound.plugin import TRUE, Formula, Member, PluginInfo, Problem, Slot, StageRequest, all_of, hookimpl, negation
 
 INFO = PluginInfo(
     summary="the thesis's weighted variable for each table row",

@@ -2,14 +2,21 @@
 
 from typing import Any
 
-from riskbound.plugin import Context, PluginInfo, Problem, StageRequest, hookimpl
-from riskbound.policy.table import ValueTable
+from riskbound.plugin import Bid, Context, PluginInfo, Problem, StageRequest, ValueTable, hookimpl
 
 INFO = PluginInfo(
     summary="a binary decision diagram, built from the constraints up",
     features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary"}),
     priority=20,
 )
+
+
+@hookimpl
+def riskbound_bid(request: StageRequest) -> Bid | None:
+    """Diagrams win some clausal problems that a search loses."""
+    if request.context.choice("bdd") != "auto":
+        return Bid(0, "the config names a BDD package")
+    return Bid(3, "it is clausal", spread=1000) if request.problem.clausal else None
 
 
 @hookimpl
@@ -28,7 +35,7 @@ def _compile(problem: Problem, backend: Any, context: Context) -> ValueTable:
         from riskbound_plugins.compilation.bdd.clausal import compile_clauses
 
         return compile_clauses(problem, backend, context)
-    from riskbound.diagrams.binary import BinaryAlgebra
-    from riskbound.diagrams.evaluation import compile_diagram
+    from riskbound_plugins.common.diagrams.binary import BinaryAlgebra
+    from riskbound_plugins.common.diagrams.evaluation import compile_diagram
 
     return compile_diagram(problem, BinaryAlgebra(backend, problem.sizes), context)

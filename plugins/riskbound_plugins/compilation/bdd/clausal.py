@@ -7,13 +7,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from riskbound.diagrams.binary import BddManager
-from riskbound.diagrams.flat import BinaryNodes
-from riskbound.plugin import Context, Problem
-from riskbound.policy.circuit import Circuit
-from riskbound.ssat.encoding import encode
-from riskbound.ssat.formula import Record, Ssat
-from riskbound.ssat.solver import simplify
+from riskbound.plugin import Circuit, Context, Problem, Record, Ssat
+from riskbound_plugins.common.diagrams.binary import BddManager
+from riskbound_plugins.common.diagrams.flat import BinaryNodes
+from riskbound_plugins.common.sat.stochastic import encode
 from riskbound_plugins.compilation.bdd.definitions import Clause, Definition, find_definitions
 
 
@@ -29,7 +26,7 @@ def compile_clauses(problem: Problem, backend: type[BddManager], context: Contex
     definitions, clauses = find_definitions(ssat.clauses, ssat.first_inner)
     inner = {abs(literal) for clause in ssat.clauses for literal in clause if abs(literal) >= ssat.first_inner}
     if len(definitions) < 0.9 * len(inner):  # not a circuit, so resolution has no structure to spoil
-        definitions, clauses = {}, list(map(tuple, simplify(ssat).clauses))
+        definitions, clauses = {}, list(map(tuple, ssat.simplified().clauses))
     variables, gates = _depth_first(clauses, definitions)
     manager = backend(len(variables))
     movable = manager.allow_reordering()
@@ -48,7 +45,7 @@ def compile_clauses(problem: Problem, backend: type[BddManager], context: Contex
         manager.reorder([next(outer) if variables[k] < ssat.first_inner else k for k in order])
     context.progress("evaluating")
     record = _record(manager.export([success]), [variables[number] for number in manager.order()], ssat)
-    return Circuit.recording(encoding, record)
+    return encoding.circuit(record)
 
 
 def _depth_first(clauses: Sequence[Clause], definitions: dict[int, Definition]) -> tuple[list[int], list[int]]:

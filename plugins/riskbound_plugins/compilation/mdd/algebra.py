@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from riskbound.diagrams.flat import MultiValued
+from riskbound_plugins.common.diagrams.flat import MultiValued
 from riskbound_plugins.compilation.mdd.store import Store
 
 

@@ -6,9 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from riskbound.errors import UnsupportedError
-from riskbound.ssat.formula import DECISION, Record, Ssat
-from riskbound.ssat.solver import simplify
+from riskbound import UnsupportedError
+from riskbound.plugin import Record, Ssat
 
 _MOST_NODES = 10_000
 
@@ -30,24 +29,24 @@ class ScenarioTree:
         self.clauses: list[Sequence[int]] = []
         self.nodes = [_Node(Fraction(1))]
         self._fresh = itertools.count(1).__next__
-        pairs = [pair for pair in zip(ssat.chances, ssat.complements, strict=True) if pair[0] != DECISION]
+        pairs = [pair for pair in zip(ssat.chances, ssat.complements, strict=True) if pair[0] != Ssat.DECISION]
         # An impossible outcome still gets its best reply, at a weight too small to sway anything else.
         self._negligible = math.prod((Fraction(min(filter(None, pair))) for pair in pairs), start=Fraction(1, 2**64))
         pending: list[tuple[_Node, int, dict[int, int], Ssat]] = [(self.nodes[0], 0, {}, ssat)]
         while pending:
             progress("expanding outcomes", len(self.nodes))
             if len(self.nodes) > _MOST_NODES:
-                raise UnsupportedError("too many chance outcomes for compilation=scenarios; try search or bdd")
+                raise UnsupportedError("too many chance outcomes for compilation=scenarios; choose another")
             pending += self._expand(*pending.pop())
 
     def _expand(
         self, node: _Node, above: int, inherited: dict[int, int], ssat: Ssat
     ) -> list[tuple[_Node, int, dict[int, int], Ssat]]:
-        clauses = simplify(ssat).clauses
+        clauses = ssat.simplified().clauses
         if not all(clauses):
             return []
         variables = set(map(abs, itertools.chain.from_iterable(clauses)))
-        node.variable = min((k for k in variables if ssat.chances[k] != DECISION), default=0)
+        node.variable = min((k for k in variables if ssat.chances[k] != Ssat.DECISION), default=0)
         node.selector, horizon = self._fresh(), node.variable or len(ssat.chances)
         node.copies = {k: self._fresh() for k in sorted(variables) if k < horizon and k not in inherited}
         copies = inherited | node.copies | {-k: -copy for k, copy in node.copies.items()}

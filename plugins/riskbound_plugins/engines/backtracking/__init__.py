@@ -1,7 +1,8 @@
 """Effinger and Williams's two searches for weighted conditional CSPs."""
 
-from riskbound import Result, single
+from riskbound import Result
 from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
+from riskbound_plugins.common import single
 
 
 class _Engine:

@@ -5,10 +5,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from riskbound.logic import nodes as n
-from riskbound.logic.truth import Assignment, holds
-from riskbound.plugin import Context, Link, Problem
-from riskbound.timing.schedules import execution_of
+from riskbound.plugin import (
+    Assignment,
+    Context,
+    Formula,
+    Link,
+    Problem,
+    TemporalNetwork,
+    conjuncts,
+    holds,
+    negation,
+    variables_of,
+)
 
 T = TypeVar("T")
 Blame = frozenset[str]
@@ -16,7 +24,7 @@ Blame = frozenset[str]
 
 @dataclass(frozen=True, eq=False)
 class _Item(Generic[T]):
-    formula: n.Formula
+    formula: Formula
     scope: Blame
     payload: T
 
@@ -24,8 +32,8 @@ class _Item(Generic[T]):
         return partial.keys() >= self.scope
 
 
-def _item(formula: n.Formula, payload: T) -> _Item[T]:
-    return _Item(formula, frozenset(n.variables_of(formula)), payload)
+def _item(formula: Formula, payload: T) -> _Item[T]:
+    return _Item(formula, frozenset(variables_of(formula)), payload)
 
 
 class Checks:
@@ -35,10 +43,10 @@ class Checks:
         self.slots, self.context = {slot.name: slot for slot in problem.slots}, context
         self.activators = {slot.name: frozenset(slot.parents) for slot in problem.slots}
         self.incumbent, self.count = math.inf, 0
-        rules = [_item(formula, None) for formula in n.conjuncts(*(rule.formula for rule in problem.rules))]
+        rules = [_item(formula, None) for formula in conjuncts(*(rule.formula for rule in problem.rules))]
         self.links = [_item(link.guard, link) for link in problem.links]
         charges = [
-            _item(charge.guard if amount > 0 else n.negation(charge.guard), abs(amount))
+            _item(charge.guard if amount > 0 else negation(charge.guard), abs(amount))
             for charge, amount in zip(problem.charges, problem.whole_costs[0], strict=True)
         ]
         self.rules_of, self.links_of, self.charges_of = (
@@ -102,5 +110,5 @@ class Checks:
         active: dict[Link, Blame] = {
             i.payload: i.scope for i in self.links if i.known(partial) and holds(i.formula, partial)
         }
-        cycle = execution_of(active)
+        cycle = TemporalNetwork(active).schedule()
         return None if isinstance(cycle, dict) else frozenset().union(*map(active.__getitem__, cycle))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from riskbound.logic.truth import Assignment
+from riskbound.plugin import Assignment
 from riskbound_plugins.engines.backtracking.checks import Blame, Checks
 
 

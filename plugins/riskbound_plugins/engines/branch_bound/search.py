@@ -8,13 +8,19 @@ and also holds for dependent parameters and for constraints on several.
 import numpy as np
 
 from riskbound import Result
-from riskbound.inference.factors import Factor, total, truth_factor, weight_factor
-from riskbound.language.domains import Value
-from riskbound.logic.nodes import TRUE, conjuncts
-from riskbound.logic.truth import holds
-from riskbound.model.model import lowered
-from riskbound.plugin import EngineRequest
-from riskbound.tolerance import acceptable
+from riskbound.plugin import (
+    TRUE,
+    EngineRequest,
+    Factor,
+    Value,
+    acceptable,
+    conjuncts,
+    holds,
+    probability_of,
+    weight_factor,
+)
+from riskbound_plugins.common.single import domains_of
+from riskbound_plugins.common.tables import truth_factor, with_listed_conflicts
 
 Domains = dict[str, list[int]]
 
@@ -22,7 +28,7 @@ Domains = dict[str, list[int]]
 class Search:
     def __init__(self, request: EngineRequest) -> None:
         self.request, self.context = request, request.context
-        problem = self.context.run("temporal", request.problem.without_conditionals(), "apsp")
+        problem = with_listed_conflicts(request.problem, self.context)
         rules = conjuncts(*(rule.formula for rule in problem.rules))
         self.constraints = [truth_factor(formula, problem.sizes) for formula in rules]
         self.weights: list[Factor] = []
@@ -73,19 +79,19 @@ class Search:
                     domains[name] = [value for value, kept in zip(domains[name], supported, strict=True) if kept]
                     if not domains[name]:
                         return 0.0, domains
-        return total(
+        return probability_of(
             _at_best(factor.within(domains), domains) for factor in (*self.constraints, *self.weights)
         ), domains
 
     def assignment(self, domains: Domains) -> dict[str, Value]:
         """Leaves out the decisions that the others make inactive."""
-        values, known, assignment = lowered(self.request.model).domains, dict[str, int](), {}
+        values, known, assignment = domains_of(self.request), dict[str, int](), {}
         for slot in (slot for slot in self.request.problem.slots if slot.kind == "decision"):
             index = domains[self.chosen_as[slot.name]][0]
             if known.keys() >= set(slot.parents):
                 index = known[slot.name] = index if holds(slot.active, known) else slot.size
             if index < slot.size:
-                assignment[slot.name] = values[slot.name].values[index]
+                assignment[slot.name] = values[slot.name][index]
         return assignment
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from riskbound import Result, Solution, single
+from riskbound import Result, Solution
 from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
+from riskbound_plugins.common import single
 
 INFO = PluginInfo(
     summary="conflict-directed A* on the `sat` backend", features=single.FEATURES | {"ranking"}, priority=60

@@ -9,10 +9,9 @@ import itertools
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from riskbound.logic.truth import Assignment
-from riskbound.plugin import Context, Problem
-from riskbound.sat.encoding import encode_decisions
-from riskbound.sat.objective import cost_ladders
+from riskbound.plugin import Assignment, Context, Problem
+from riskbound_plugins.common.sat.encoding import encode_decisions
+from riskbound_plugins.common.sat.objective import cost_ladders
 
 Conflict = tuple[tuple[int, int], ...]  # (choice, level)
 _MOST_TO_MINIMISE = 40

@@ -3,9 +3,8 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
-from riskbound.planning.controller import Controller
-from riskbound.planning.model import PlanningModel
-from riskbound.sat.interface import SatSolver
+from riskbound import Controller, PlanningModel
+from riskbound_plugins.common.sat.interface import SatSolver
 
 
 class System:

@@ -12,13 +12,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from riskbound import Result
-from riskbound.frozen import FrozenMap
-from riskbound.inference.factors import Factor, total, truth_factor, weight_factor
-from riskbound.logic.nodes import conjuncts
-from riskbound.model.model import lowered
-from riskbound.plugin import EngineRequest
-from riskbound.sat.encoding import SatEncoding
-from riskbound.tolerance import acceptable
+from riskbound.plugin import EngineRequest, Factor, acceptable, conjuncts, probability_of, weight_factor
+from riskbound_plugins.common.sat.encoding import SatEncoding
+from riskbound_plugins.common.single import domains_of
+from riskbound_plugins.common.tables import truth_factor, with_listed_conflicts
 
 Environment = dict[str, list[int]]
 _MOST_WORLDS_LISTED = 100
@@ -35,8 +32,8 @@ def decompose(whole: Environment, removed: Environment) -> Iterator[Environment]
 
 class Covering:
     def __init__(self, request: EngineRequest) -> None:
-        self.context, self.domains = request.context, lowered(request.model).domains
-        self.problem = problem = self.context.run("temporal", request.problem.without_conditionals(), "apsp")
+        self.context, self.domains = request.context, domains_of(request)
+        self.problem = problem = with_listed_conflicts(request.problem, self.context)
         decisions = [slot for slot in problem.slots if slot.kind == "decision"]
         self.solver = self.context.backend("sat", ["assumptions"]).solver()
         self.encoding = SatEncoding(problem.sizes, self.solver.add_clause)
@@ -93,8 +90,8 @@ class Covering:
             else:
                 remaining.append((probability, environment))
         chosen = {name: self.values(name, [index])[0] for name, index in found.items() if name not in covered}
-        decision = FrozenMap({name: value for name, value in chosen.items() if value is not None})
-        self.decisions.append(FrozenMap({"decision": decision, **self.described(covered), "added": gained}))
+        decision = {name: value for name, value in chosen.items() if value is not None}
+        self.decisions.append({"decision": decision, **self.described(covered), "added": gained})
         return remaining, gained
 
     def covered_by(self, found: Mapping[str, int]) -> Environment:
@@ -105,17 +102,17 @@ class Covering:
         return {name: box[name] for name in self.everything}
 
     def probability(self, environment: Environment) -> float:
-        return total(factor.within(environment) for factor in self.weights)
+        return probability_of(factor.within(environment) for factor in self.weights)
 
     def values(self, name: str, indices: list[int]) -> tuple[Any, ...]:
-        known = self.domains[name].values
+        known = self.domains[name]
         return tuple(known[index] if index < len(known) else None for index in indices)
 
     def described(self, environment: Environment) -> dict[str, Any]:
         narrowed = {
             name: self.values(name, kept) for name, kept in environment.items() if kept != self.everything[name]
         }
-        return {"worlds": FrozenMap(narrowed), "probability": self.probability(environment)}
+        return {"worlds": narrowed, "probability": self.probability(environment)}
 
     def details(self) -> dict[str, Any]:
         """Bad environments are split into single worlds where those are few."""
@@ -126,5 +123,5 @@ class Covering:
         listed = sorted(map(self.described, bad), key=lambda entry: -entry["probability"])
         return {
             "decisions": tuple(self.decisions),
-            "bad_worlds": tuple(FrozenMap(e) for e in listed if e["probability"]),
+            "bad_worlds": tuple(e for e in listed if e["probability"]),
         }

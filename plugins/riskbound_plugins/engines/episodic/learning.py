@@ -7,10 +7,8 @@ it ends before one of them starts. The solver picks precedences, and the tempora
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from riskbound.episodic.model import BoundEpisodes
-from riskbound.plugin import Context
-from riskbound.timing.incremental import IncrementalNetwork
-from riskbound.timing.windows import SimpleWindows
+from riskbound.plugin import BoundEpisodes, Context, TemporalNetwork
+from riskbound_plugins.engines.episodic.incremental import IncrementalNetwork
 from riskbound_plugins.engines.episodic.stages import fullest_stages
 from riskbound_plugins.engines.episodic.states import Component, States
 
@@ -18,18 +16,18 @@ from riskbound_plugins.engines.episodic.states import Component, States
 class Learner:
     """SAT variable k + 1 says that episode k's state constraint counts. The later ones are precedences."""
 
-    def __init__(self, problem: BoundEpisodes, states: States, times: Mapping[str, int], context: Context) -> None:
-        self.episodes, self.states, self.context = problem.episodes, states, context
-        self.network = IncrementalNetwork(problem.links, times)
+    def __init__(self, bound: BoundEpisodes, states: States, times: Mapping[str, int], context: Context) -> None:
+        self.episodes, self.states, self.context = bound.episodes, states, context
+        self.network = IncrementalNetwork(bound.problem.links, times)
         self.solver = context.backend("sat", ["assumptions"]).solver()
         self.variables: dict[tuple[str, str], int] = {}
         self.precedences: dict[int, tuple[str, str]] = {}
         self.clauses: dict[Component, list[int]] = {}
         # Windows around the busiest event rule out most precedences before the solver ever sees them.
-        hubs = Counter(event for link in problem.links for event in (link.start, link.end)).most_common(1)
-        arcs = [arc for link in problem.links for arc in link.arcs()]
+        hubs = Counter(event for link in bound.problem.links for event in (link.start, link.end)).most_common(1)
+        arcs = [arc for link in bound.problem.links for arc in link.arcs()]
         long_ago = -3 * (1 + sum(abs(weight) for _, _, weight in arcs))  # too early to matter
-        self.windows = SimpleWindows(arcs, times, {hub: 0 for hub, _ in hubs}, long_ago)
+        self.windows = TemporalNetwork(bound.problem.links).windows({hub: 0 for hub, _ in hubs}, long_ago)
 
     def solve(self, numbers: Sequence[int]) -> Mapping[str, int] | list[int]:
         """A schedule under which these episodes hold, or some of them for which there is none."""
@@ -81,8 +79,8 @@ class Learner:
         self.solver.add_clause([*clause, *(-number - 1 for number in sorted(frozenset().union(*core)))])
 
     def _possible(self, earlier: str, later: str) -> bool:
-        low, high = self.windows.low, self.windows.high
-        return bool(low.get(earlier, 0) <= high.get(later, 0))
+        earliest, latest = self.windows[earlier][0], self.windows[later][1]
+        return latest is None or earliest <= latest
 
     def _variable(self, pair: tuple[str, str]) -> int:
         if pair not in self.variables:

@@ -8,24 +8,22 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from riskbound.episodic.model import BoundEpisodes
-from riskbound.logic.arrays import Array
-from riskbound.plugin import Context
-from riskbound.timing.incremental import IncrementalNetwork
-from riskbound.timing.precedence import unconnected
+from riskbound.plugin import ENDLESS, BoundEpisodes, Context
+from riskbound_plugins.common.arrays import Array
+from riskbound_plugins.engines.episodic.incremental import IncrementalNetwork
 from riskbound_plugins.engines.episodic.states import Component, Stage, States
 
 Mark = tuple[str, bool]  # an event, and whether this is where it starts episodes
 
 
 class Orders:
-    def __init__(self, problem: BoundEpisodes, states: States, times: Mapping[str, int], context: Context) -> None:
-        self.problem, self.states, self.context = problem, states, context
-        self.network = IncrementalNetwork(problem.links, times)
+    def __init__(self, bound: BoundEpisodes, states: States, times: Mapping[str, int], context: Context) -> None:
+        self.bound, self.states, self.context = bound, states, context
+        self.network = IncrementalNetwork(bound.problem.links, times)
         self.numbers = {event: number for number, event in enumerate(times)}
         self.distances = self._all_pairs()
         self.marks: dict[Mark, set[int]] = {}
-        for number, episode in enumerate(problem.episodes):
+        for number, episode in enumerate(bound.episodes):
             self.marks.setdefault((episode.end, False), set()).add(number)
             self.marks.setdefault((episode.start, True), set()).add(number)
         self.earlier = {a: {b for b in self.marks if self._distance(a[0], b[0]) < 0} for a in self.marks}
@@ -34,8 +32,11 @@ class Orders:
         self.count = 0
 
     def _all_pairs(self) -> Array:
-        arcs = [arc for link in self.problem.links for arc in link.arcs()]
-        distances = unconnected(len(self.numbers), self.problem.links)
+        arcs = [arc for link in self.bound.problem.links for arc in link.arcs()]
+        exact_in_floats = sum(abs(weight) for _, _, weight in arcs) < 2**51
+        distances = np.empty((len(self.numbers),) * 2, dtype=float if exact_in_floats else object)
+        distances.fill(ENDLESS)
+        np.fill_diagonal(distances, 0)
         for source, target, weight in arcs:
             place = self.numbers[source], self.numbers[target]
             distances[place] = min(distances[place], weight)
@@ -60,7 +61,7 @@ class Orders:
                 for a, b in ((left, right), (right, left))
             ]
             crossing = (
-                e for e in self.problem.episodes if self._distance(event, e.start) < 0 > self._distance(e.end, event)
+                e for e in self.bound.episodes if self._distance(event, e.start) < 0 > self._distance(e.end, event)
             )
             if all(through) and not any(episode.constant for episode in crossing):
                 lengths.add(

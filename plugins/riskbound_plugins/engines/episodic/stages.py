@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from riskbound.episodic.model import BoundEpisode
+from riskbound.plugin import BoundEpisode
 
 
 def fullest_stages(

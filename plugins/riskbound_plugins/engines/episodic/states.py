@@ -7,13 +7,24 @@ that it reads, goes to the SAT backend, so a thousand variables cost nothing whe
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from riskbound.episodic.model import BoundEpisodes
-from riskbound.logic import nodes as n
-from riskbound.logic.builder import Builder
-from riskbound.logic.truth import holds
-from riskbound.plugin import Context
-from riskbound.sat.encoding import SatEncoding
-from riskbound.sat.interface import SatBackend
+from riskbound.plugin import (
+    TRUE,
+    BoundEpisodes,
+    Builder,
+    Context,
+    Distinct,
+    Formula,
+    Lookup,
+    Member,
+    Not,
+    holds,
+    indices_in,
+    mask_of,
+    top_conjuncts,
+    variables_of,
+)
+from riskbound_plugins.common.sat.encoding import SatEncoding
+from riskbound_plugins.common.sat.interface import SatBackend
 from riskbound_plugins.engines.episodic.matching import match
 
 Stage = frozenset[int]  # episodes that overlap
@@ -24,14 +35,14 @@ Values = dict[str, int]  # for the variables that matter; any value will do for 
 @dataclass
 class _Demands:
     masks: dict[str, int] = field(default_factory=dict)
-    groups: list[n.Distinct] = field(default_factory=list)
-    formulas: list[n.Formula] = field(default_factory=list)
+    groups: list[Distinct] = field(default_factory=list)
+    formulas: list[Formula] = field(default_factory=list)
 
 
 class _Group:
     """An alldifferent over plain variables, whose values are numbered alike."""
 
-    def __init__(self, terms: Sequence[n.Lookup]) -> None:
+    def __init__(self, terms: Sequence[Lookup]) -> None:
         distinct = {id(term.numbers): term.numbers for term in terms}
         shared = {key: tuple(numbers) for key, numbers in distinct.items()} if len(set(distinct.values())) > 1 else {}
         codes = {number: code for code, number in enumerate(dict.fromkeys(k for each in shared.values() for k in each))}
@@ -41,7 +52,7 @@ class _Group:
 
     def coded(self, name: str, mask: int) -> int:
         codes = self.codes[name]
-        return mask if codes is None else sum(1 << codes[index] for index in n.indices(mask))
+        return mask if codes is None else sum(1 << codes[index] for index in indices_in(mask))
 
     def index(self, name: str, bit: int) -> int:
         codes = self.codes[name]
@@ -49,39 +60,39 @@ class _Group:
 
 
 class States:
-    def __init__(self, problem: BoundEpisodes, context: Context) -> None:
-        self.problem, self.context = problem, context
-        self.full = {name: (1 << domain.size) - 1 for name, domain in problem.domains.items()}
-        self.groups: dict[n.Distinct, _Group] = {}
-        self.demands = [self._classify(episode.formula) for episode in problem.episodes]
+    def __init__(self, bound: BoundEpisodes, context: Context) -> None:
+        self.bound, self.context = bound, context
+        self.full = {name: (1 << size) - 1 for name, size in bound.problem.sizes.items()}
+        self.groups: dict[Distinct, _Group] = {}
+        self.demands = [self._classify(episode.formula) for episode in bound.episodes]
         # A constant episode ties stages together only through the variables that it leaves a choice.
         self.ties = [
             tuple(name for name in episode.constant if demands.masks.get(name, self.full[name]).bit_count() > 1)
-            for episode, demands in zip(problem.episodes, self.demands, strict=True)
+            for episode, demands in zip(bound.episodes, self.demands, strict=True)
         ]
         self._known: dict[Component, list[Values] | None] = {}
         self._backend: SatBackend | None = None
 
-    def _classify(self, formula: n.Formula) -> _Demands:
+    def _classify(self, formula: Formula) -> _Demands:
         demands = _Demands()
-        for part in n.top_conjuncts(formula):
-            names = n.variables_of(part)
-            plain = [term for term in part.terms if isinstance(term, n.Lookup)] if isinstance(part, n.Distinct) else []
+        for part in top_conjuncts(formula):
+            names = variables_of(part)
+            plain = [term for term in part.terms if isinstance(term, Lookup)] if isinstance(part, Distinct) else []
             if len(names) == 1:
                 demands.masks[names[0]] = demands.masks.get(names[0], -1) & self._mask(part, names[0])
-            elif isinstance(part, n.Distinct) and len(plain) == len(part.terms) == len(names):
+            elif isinstance(part, Distinct) and len(plain) == len(part.terms) == len(names):
                 self.groups[part] = self.groups.get(part) or _Group(plain)
                 demands.groups.append(part)
-            elif part is not n.TRUE:
+            elif part is not TRUE:
                 demands.formulas.append(part)
         return demands
 
-    def _mask(self, formula: n.Formula, name: str) -> int:
-        if isinstance(formula, n.Member):
+    def _mask(self, formula: Formula, name: str) -> int:
+        if isinstance(formula, Member):
             return formula.mask
-        if isinstance(formula, n.Not):
+        if isinstance(formula, Not):
             return self.full[name] & ~self._mask(formula.operand, name)
-        return n.mask_of(holds(formula, {name: index}) for index in range(self.full[name].bit_length()))
+        return mask_of(holds(formula, {name: index}) for index in range(self.full[name].bit_length()))
 
     def components(self, stages: Iterable[Stage]) -> list[Component]:
         """Runs of consecutive stages that constant episodes tie together."""
@@ -173,7 +184,7 @@ class States:
 
     def _searched(self, place: int, component: Component, demands: _Demands) -> list[str]:
         """The variables that matching alone cannot settle."""
-        names = dict.fromkeys(n.variables_of(*demands.formulas))
+        names = dict.fromkeys(variables_of(*demands.formulas))
         for episode in sorted(component[place]):
             if self.ties[episode] and sum(episode in stage for stage in component) > 1:
                 names.update(dict.fromkeys(self.ties[episode]))
@@ -187,7 +198,7 @@ class States:
         """One stage's own copy of the variables, and its formulas."""
         gates = encoding.gates
         for name in names:
-            allowed = n.indices(self._allowed(name, demands, {}))
+            allowed = indices_in(self._allowed(name, demands, {}))
             chosen = dict(zip(allowed, encoding.one_of(len(allowed)), strict=True))
             gates.values[name] = [chosen.get(index, gates.false) for index in range(self.full[name].bit_length())]
         encoding.builder = Builder(gates, {name: self.full[name].bit_length() for name in names})

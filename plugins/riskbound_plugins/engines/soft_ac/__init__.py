@@ -1,15 +1,24 @@
 """Depth-first branch and bound with soft arc consistency, for models that are mostly cost tables."""
 
-from riskbound import Result, single
-from riskbound.compiled import needs_compiled
-from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
+from riskbound import Result
+from riskbound.plugin import Bid, EngineRequest, PluginInfo, hookimpl, needs_module
+from riskbound_plugins.common import single
+from riskbound_plugins.common.effort import written_size
 
 INFO = PluginInfo(
     summary="branch and bound with existential directional arc consistency",
     features=frozenset({"conditional", "costs"}),
     priority=30,
-    unavailable=needs_compiled("riskbound_plugins.engines.soft_ac.network"),
+    unavailable=needs_module("riskbound_plugins.engines.soft_ac.network"),
 )
+
+
+@hookimpl
+def riskbound_bid(request: EngineRequest) -> Bid | None:
+    """It is strong on dense cost tables, where cores are weak."""
+    if not request.problem.charges:
+        return None
+    return Bid(0.1 + 1e-5 * written_size(request.problem), "it is a sum of cost tables", spread=1000)
 
 
 @hookimpl

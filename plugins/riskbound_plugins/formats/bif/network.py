@@ -6,9 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from riskbound import InputError, limits
-from riskbound.errors import brief, suggestion
-from riskbound.inference.diagram import Diagram, Node
+from riskbound import InputError
+from riskbound.plugin import Diagram, DiagramNode, Limits, brief, suggestion
 from riskbound_plugins.formats.bif.syntax import Block, name_in, name_lists, read_blocks, split_outside_quotes
 
 _TYPE = re.compile(r"type\s+discrete\s*\[\s*([0-9]{1,9})\s*\]\s*\{(.*)\}", re.DOTALL)
@@ -63,7 +62,7 @@ def _add_variable(block: Block, diagram: Diagram) -> None:
     if declared is None:
         raise InputError(f"{name} needs one `type discrete [ n ] {{ states }};`")
     states = _lists_of_length(declared[2], int(declared[1]))[0]
-    diagram.add(name, Node("chance", states, line=block.line))
+    diagram.add(name, DiagramNode("chance", states, line=block.line))
     for note in block.properties:
         diagram.note_property(name, note)
 
@@ -84,8 +83,8 @@ def _add_table(block: Block, diagram: Diagram) -> None:
     parents = [diagram.node(parent) for parent in parent_names]
     if node.table is not None:
         raise InputError(f"{name} has two tables")
-    if math.prod(len(each.states) for each in (node, *parents)) > limits.TABLE_SIZE:
-        raise InputError(f"the table of {name} has over {limits.TABLE_SIZE:,} entries")
+    if math.prod(len(each.states) for each in (node, *parents)) > Limits.TABLE_SIZE:
+        raise InputError(f"the table of {name} has over {Limits.TABLE_SIZE:,} entries")
     keys = list(itertools.product(*(parent.states for parent in parents)))
     rows: Rows = {}
     for text, line in block.statements:
@@ -125,7 +124,7 @@ def _variables_in(text: str, diagram: Diagram) -> list[str]:
     return next((names for names in lists if set(names) <= diagram.nodes.keys()), lists[0])
 
 
-def _rows_in(statement: str, size: int, parents: Sequence[Node], keys: Sequence[Key]) -> Rows:
+def _rows_in(statement: str, size: int, parents: Sequence[DiagramNode], keys: Sequence[Key]) -> Rows:
     if labelled := _ROW.fullmatch(statement):
         return {_key(labelled[1], parents): _numbers(labelled[2], size)}
     whole = _WHOLE.fullmatch(statement)
@@ -137,7 +136,7 @@ def _rows_in(statement: str, size: int, parents: Sequence[Node], keys: Sequence[
     return {key: numbers[index :: len(keys)] for index, key in enumerate(keys)}  # here the child varies slowest
 
 
-def _key(label: str, parents: Sequence[Node]) -> Key:
+def _key(label: str, parents: Sequence[DiagramNode]) -> Key:
     def fits(states: Sequence[str]) -> bool:
         pairs = zip(states, parents, strict=False)
         return len(states) == len(parents) and all(state in parent.states for state, parent in pairs)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from riskbound import InputError
-from riskbound.errors import brief
+from riskbound.plugin import brief
 
 _QUOTED = r'"[^"\n]*"'
 _COMMENT = r"//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)"

@@ -5,8 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from riskbound import Cost, InputError, Model, Temporal, Variable, chance, decision
-from riskbound.language.spelling import variable_text
-from riskbound.model.model import lowered
+from riskbound.plugin import problem_of, variable_text
 from riskbound_plugins.formats.minizinc.declarations import finite_variables, values_in
 from riskbound_plugins.formats.minizinc.flatzinc import Declaration, FlatZinc
 from riskbound_plugins.formats.minizinc.formulas import Linear, solved_for
@@ -99,7 +98,7 @@ def _order(entries: Mapping[str, Declaration], variables: Sequence[Variable], li
                 raise InputError(f"{name} has no `turn`, while other variables do")
         return sorted(entries, key=lambda name: entries[name].notes["turn"][0])
     if any(variable.at for variable in variables):
-        inferred = lowered(Model(variables, temporal=links)).problem.sizes
+        inferred = problem_of(Model(variables, temporal=links)).sizes
         return [name for name in inferred if name in entries]
     return list(entries)
 

@@ -10,9 +10,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from riskbound import ConfigError, InputError
-from riskbound.errors import in_file
-from riskbound.files.disk import decode, read_bytes
-from riskbound.runtime.processes import tied
+from riskbound.plugin import decode, in_file, read_bytes, tied_command
 
 _LIBRARY = os.path.join(os.path.dirname(__file__), "library")
 # At -O1 the compiler drops a chance variable that it has fixed or found equal to another. Under the model's own output
@@ -31,7 +29,9 @@ def flatten(path: str, text: str, data: Sequence[str], warn: Callable[[str], Non
 
         def run(*options: str) -> str:
             command = [program, "--solver", "org.minizinc.mzn-fzn", "-I", _LIBRARY, *options, *files]
-            ran = subprocess.run(tied(command), capture_output=True, encoding="utf-8", errors="replace", check=False)
+            ran = subprocess.run(
+                tied_command(command), capture_output=True, encoding="utf-8", errors="replace", check=False
+            )
             message = ran.stderr.strip()
             for original, copy in copies.made.items():
                 message = message.replace(copy, original)

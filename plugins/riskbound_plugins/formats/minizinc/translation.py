@@ -7,7 +7,7 @@ each declared variable stays itself, and what the compiler concluded about it be
 from typing import Any
 
 from riskbound import InputError, Temporal
-from riskbound.language.spelling import variable_text
+from riskbound.plugin import variable_text
 from riskbound_plugins.formats.minizinc.flatzinc import Call, Declaration, FlatZinc, Span
 from riskbound_plugins.formats.minizinc.formulas import condition_of, membership, result_of, solved_for, weighted
 from riskbound_plugins.formats.minizinc.timing import ORIGIN, link_of

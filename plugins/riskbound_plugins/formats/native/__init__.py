@@ -7,14 +7,7 @@ from typing import Any
 
 import riskbound
 from riskbound import Variable
-from riskbound.errors import inside
-from riskbound.files.documents import located, parse_document
-from riskbound.model import fields
-from riskbound.model.document import read_model
-from riskbound.model.elements import names_of
-from riskbound.model.stored import Stored
-from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
-from riskbound.reading import read_file
+from riskbound.plugin import Fields, PluginInfo, ReadRequest, hookimpl, inside, located, parse_document
 
 INFO = PluginInfo(summary="riskbound's problem files", extensions=(".yaml", ".yml", ".json"), priority=-10)
 
@@ -26,11 +19,11 @@ def riskbound_recognise(request: ReadRequest) -> bool:
 
 
 @hookimpl
-def riskbound_read(request: ReadRequest) -> Stored:
+def riskbound_read(request: ReadRequest) -> Any:
     """The model of the file's kind, with the PDDL files and the network that it names read in."""
     document = parse_document(request.text, request.path)
     with located(request.text):
-        kind = fields.mapping(document).get("kind")
+        kind = Fields.mapping(document).get("kind")
         if kind == "episodic":
             return riskbound.EpisodicModel.from_dict(document)
         if kind == "planning":
@@ -41,7 +34,7 @@ def riskbound_read(request: ReadRequest) -> Stored:
         if "network" in document:
             with inside("network"):
                 network = _network(document["network"], request)
-        return read_model(document, network)
+        return riskbound.Model.from_dict(document, network=network)
 
 
 def _beside(request: ReadRequest, name: str) -> str:
@@ -55,20 +48,20 @@ def _with_pddl(document: Mapping[str, Any], request: ReadRequest) -> dict[str, A
         request.context.warn(f"{request.path}: {message}")
 
     with inside("pddl"):
-        files = fields.record(document["pddl"], ("domain", "problem"), ("domain", "problem"))
-        domain_path = _beside(request, fields.name(files["domain"], "domain"))
-        problem_path = _beside(request, fields.name(files["problem"], "problem"))
+        files = Fields.record(document["pddl"], ("domain", "problem"), ("domain", "problem"))
+        domain_path = _beside(request, Fields.name(files["domain"], "domain"))
+        problem_path = _beside(request, Fields.name(files["problem"], "problem"))
     return with_pddl(document, domain_path, problem_path, warn)
 
 
 def _network(entry: object, request: ReadRequest) -> tuple[Variable, ...]:
     """The chance variables of the network file."""
-    from riskbound.inference.diagram import chance_variables
+    from riskbound.plugin import chance_variables
 
     written_out = {"file": entry} if isinstance(entry, str) else entry
-    options = fields.record(written_out, ("file", "observed", "at"), ("file",))
-    path = _beside(request, fields.name(options["file"], "file"))
-    events = fields.mapping(options.get("at", {}), "at")
-    at = {name: fields.name(event, "at", name) for name, event in events.items()}
-    observed = names_of(options.get("observed", ()), "observed")
-    return chance_variables(read_file(path, request.context, ("network",)), observed, at)
+    options = Fields.record(written_out, ("file", "observed", "at"), ("file",))
+    path = _beside(request, Fields.name(options["file"], "file"))
+    events = Fields.mapping(options.get("at", {}), "at")
+    at = {name: Fields.name(event, "at", name) for name, event in events.items()}
+    observed = Fields.names(options.get("observed", ()), "observed")
+    return chance_variables(request.read_other(path, ["network"]), observed, at)

@@ -17,7 +17,7 @@ def riskbound_recognise(request: ReadRequest) -> bool:
 @hookimpl
 def riskbound_read(request: ReadRequest) -> Model:
     """The file's one network."""
-    from riskbound.files.xml_text import parse_xml
+    from riskbound_plugins.common.xml_text import parse_xml
     from riskbound_plugins.formats.pgmx.network import read_diagram
 
     def warn(message: str) -> None:

@@ -1,10 +1,9 @@
 """The variables, links, probabilities and policies of a ProbModelXML file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
-from riskbound.errors import listing
-from riskbound.files.xml_text import Element
-from riskbound.inference.diagram import Diagram, Node, Warn, ancestors_of
+from riskbound.plugin import Diagram, DiagramNode, listing
+from riskbound_plugins.common.xml_text import Element
 from riskbound_plugins.formats.pgmx.potentials import States, listed_variables, tabulate
 from riskbound_plugins.formats.pgmx.utilities import utility_nodes
 
@@ -13,7 +12,7 @@ _DECORATION = ("comment", "additionalproperties", "properties", "language", "def
 Parents = Mapping[str, list[str]]
 
 
-def read_diagram(root: Element, warn: Warn) -> Diagram:
+def read_diagram(root: Element, warn: Callable[[str], None]) -> Diagram:
     """The network under the root element. Anything in it that is neither read nor decoration is refused."""
     root.ignore(attributes=["formatversion"])
     network = root.one("probnet")
@@ -72,7 +71,7 @@ def _read_variables(network: Element, diagram: Diagram) -> dict[str, Element]:
         if variable.attribute("type") not in ("finiteStates", "discretized"):
             variable.fail(f"{name} is {variable.attribute('type')}; only finite variables are supported")
         states = [state.attribute("name") for state in variable.all("states", "state")]
-        diagram.add(name, Node("decision" if role == "decision" else "chance", states, line=variable.line))
+        diagram.add(name, DiagramNode("decision" if role == "decision" else "chance", states, line=variable.line))
     return utilities
 
 
@@ -116,20 +115,25 @@ def _potentials_by_subject(root: Element) -> dict[str, Element]:
 def _inform_decisions(diagram: Diagram, parents: Parents) -> None:
     """A decision sees its parents, and follows each decision with a path to it, even one that no table reads."""
     decisions = [name for name, node in diagram.nodes.items() if node.kind == "decision"]
+    if not decisions:
+        return
+    import networkx
+
+    towards_parents = networkx.DiGraph(parents)
     for name in decisions:
-        ancestors = ancestors_of(name, parents)
+        ancestors = networkx.descendants(towards_parents, name)
         earlier = [other for other in decisions if other in ancestors and other not in parents[name]]
         diagram.nodes[name].parents = [*parents[name], *earlier]
 
 
-def _chance_node(name: str, potential: Element, states: States) -> Node:
+def _chance_node(name: str, potential: Element, states: States) -> DiagramNode:
     factor = tabulate(potential, name, states)
     parents = [other for other in factor.scope if other != name]
     table = factor.spread([*parents, name]).ravel().tolist()
-    return Node("chance", states[name], parents, table, potential.line)
+    return DiagramNode("chance", states[name], parents, table, potential.line)
 
 
-def _check_evidence(root: Element, warn: Warn, is_valued: bool) -> None:
+def _check_evidence(root: Element, warn: Callable[[str], None], is_valued: bool) -> None:
     """The first case is known before any decision, so it changes a diagram's value. Later ones are saved queries."""
     cases = root.all("evidence", "evidencecase")
     found = []

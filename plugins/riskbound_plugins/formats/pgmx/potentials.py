@@ -6,9 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from riskbound.files.xml_text import Element
-from riskbound.inference.factors import Factor
-from riskbound.logic.arrays import shape_of
+from riskbound.plugin import Factor, table_shape
+from riskbound_plugins.common.xml_text import Element
 
 States = Mapping[str, Sequence[object]]
 _ROLES = ("conditionalprobability", "utility", "policy", "unspecified")
@@ -76,7 +75,7 @@ class _Tabulator:
         potential.ignore("uncertainvalues", "uncertainparameters")
         if not self.is_utility and self.subject not in scope:
             potential.fail(f"the table of {self.subject} does not list {self.subject}")
-        shape = shape_of(scope, self.sizes)
+        shape = table_shape(scope, self.sizes)
         numbers = potential.one("values").numbers()
         needed = math.prod(shape)
         if len(numbers) != needed:
@@ -110,7 +109,7 @@ class _Tabulator:
             potential.fail(f"the tree of {self.subject} branches on {top!r}, which is not a finite variable")
         leaves = self._leaves(potential, top)
         scope = tuple(dict.fromkeys([top, *(name for leaf in leaves.values() for name in leaf.scope)]))
-        shape = shape_of(scope, self.sizes)
+        shape = table_shape(scope, self.sizes)
         slices = []
         for index, state in enumerate(self.states[top]):
             whole = np.broadcast_to(leaves[state].spread(scope), shape)

@@ -6,10 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from riskbound.files.xml_text import Element
-from riskbound.inference.diagram import Node
-from riskbound.inference.factors import Factor
-from riskbound.logic.arrays import shape_of
+from riskbound.plugin import DiagramNode, Factor, table_shape
+from riskbound_plugins.common.xml_text import Element
 from riskbound_plugins.formats.pgmx.potentials import States, kind_of, listed_variables, tabulate
 
 Elements = Mapping[str, Element]
@@ -18,7 +16,7 @@ Names = Mapping[str, Sequence[str]]
 
 def utility_nodes(
     root: Element, utilities: Elements, potentials: Elements, parents: Names, states: States
-) -> dict[str, Node]:
+) -> dict[str, DiagramNode]:
     """Tables that add up to the diagram's utility. `utilities` holds the declarations, and `parents` the links."""
     scales = _scales(root, utilities)
     parts = {name: _parts_of(name, utilities, potentials, parents[name]) for name in utilities}
@@ -34,7 +32,7 @@ def utility_nodes(
             continue
         for number, term in enumerate(terms[name], 1):
             table = [amount * scales[name] for amount in term.table.ravel().tolist()]
-            nodes[f"{name} ({number})"] = Node("utility", (), term.scope, table, potentials[name].line)
+            nodes[f"{name} ({number})"] = DiagramNode("utility", (), term.scope, table, potentials[name].line)
     return nodes
 
 
@@ -128,7 +126,7 @@ def _product(sums: Sequence[list[Factor]], states: States) -> list[Factor]:
 
 def _times(first: Factor, second: Factor, states: States) -> Factor:
     scope = tuple(dict.fromkeys(first.scope + second.scope))
-    shape_of(scope, {name: len(states[name]) for name in scope})  # refuses a table that is too large
+    table_shape(scope, {name: len(states[name]) for name in scope})  # refuses a table that is too large
     return Factor(scope, np.asarray(first.spread(scope) * second.spread(scope), dtype=object))
 
 

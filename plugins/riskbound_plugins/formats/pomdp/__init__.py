@@ -2,9 +2,8 @@
 
 import re
 
-from riskbound import InputError
-from riskbound.planning.model import OBJECTIVES, PlanningModel
-from riskbound.plugin import PluginInfo, ReadRequest, Setting, hookimpl
+from riskbound import InputError, PlanningModel
+from riskbound.plugin import OBJECTIVES, PluginInfo, ReadRequest, Setting, hookimpl
 
 INFO = PluginInfo(
     summary="Cassandra's POMDP files, as planning problems",

@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from riskbound import InputError, limits
-from riskbound.errors import brief, suggestion
+from riskbound import InputError
+from riskbound.plugin import Limits, brief, suggestion
 from riskbound_plugins.formats.pomdp.tables import COUNT, Pomdp, Row, Table, sums_to_one, uniform
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,9})?")
@@ -154,8 +154,8 @@ class _Reader:
         words = self.words.take_rest()
         is_count = len(words) == 1 and COUNT.fullmatch(words[0])
         names: Sequence[object] = range(int(words[0])) if is_count else words
-        if not 0 < len(names) <= limits.DOMAIN_SIZE or len(set(words)) < len(words):
-            raise InputError(f"there must be 1 to {limits.DOMAIN_SIZE:,} {kind}, all different")
+        if not 0 < len(names) <= Limits.DOMAIN_SIZE or len(set(words)) < len(words):
+            raise InputError(f"there must be 1 to {Limits.DOMAIN_SIZE:,} {kind}, all different")
         self.pomdp.names[kind] = {str(name): index for index, name in enumerate(names)}
 
     def read_start(self, keyword: str) -> None:
@@ -198,8 +198,8 @@ class _Reader:
         fields = self.read_fields(keyword)
         height = len(self.pomdp.known("states"))
         width = len(self.pomdp.known(_FIELDS[keyword][2]))
-        if len(fields[0]) * height * width > limits.TABLE_SIZE:
-            raise InputError(f"the table has over {limits.TABLE_SIZE:,} entries")
+        if len(fields[0]) * height * width > Limits.TABLE_SIZE:
+            raise InputError(f"the table has over {Limits.TABLE_SIZE:,} entries")
         keys = list(itertools.product(fields[0], fields[1] if len(fields) > 1 else range(height)))
         table.lines.update(dict.fromkeys(keys, line))
         if len(fields) == 1:

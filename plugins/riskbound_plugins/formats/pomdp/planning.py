@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from riskbound import InputError
-from riskbound.planning.model import PlanningModel
+from riskbound import InputError, PlanningModel
 from riskbound_plugins.formats.pomdp.tables import Pomdp, Table
 
 # An observation follows an action, so before its first action a controller has seen nothing.

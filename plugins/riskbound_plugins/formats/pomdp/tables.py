@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from riskbound import InputError
-from riskbound.errors import brief, suggestion
+from riskbound.plugin import brief, suggestion
 
 Row = dict[int, float]  # the probabilities above 0, by column
 COUNT = re.compile("[0-9]{1,18}")

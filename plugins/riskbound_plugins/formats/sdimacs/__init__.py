@@ -3,10 +3,7 @@
 import re
 
 from riskbound import Clauses, InputError, Model, Variable
-from riskbound.errors import brief
-from riskbound.files.disk import decode
-from riskbound.model import fields
-from riskbound.plugin import PluginInfo, ReadRequest, hookimpl
+from riskbound.plugin import Fields, PluginInfo, ReadRequest, brief, decode, hookimpl
 from riskbound_plugins.formats.sdimacs.counting import Counting, Prefix, Row, row_of
 
 INFO = PluginInfo(summary="stochastic satisfiability problems", extensions=(".sdimacs", ".cnf"))
@@ -109,8 +106,8 @@ class _Reader:
                 probability = next(remaining, None)
                 if probability is None:
                     raise InputError("`r` needs a probability")
-                fields.probability(probability)  # refuses anything else by name
-                self.start_block(row_of(fields.exact(probability)))
+                Fields.probability(probability)  # refuses anything else by name
+                self.start_block(row_of(Fields.exact(probability)))
             elif _INTEGER.fullmatch(word):
                 self.take([int(word)])
             else:

@@ -9,8 +9,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from riskbound import InputError
-from riskbound.errors import brief
-from riskbound.model import fields
+from riskbound.plugin import Fields, brief
 
 Row = tuple[float, float]  # the probabilities of false and of true
 Prefix = dict[int, Row | None]  # outermost first; a decision has no row
@@ -68,11 +67,11 @@ class Counting:
         if literal == 0:
             raise InputError("a weight needs a literal, and 0 is none")
         try:
-            fields.probability(word)
+            Fields.probability(word)
         except InputError:
             cause = f"the weight {brief(word)} of literal {literal} is no probability; only those are supported"
             raise InputError(cause) from None
-        weight = fields.exact(word)
+        weight = Fields.exact(word)
         if self.weights.setdefault(literal, weight) != weight:
             raise InputError(f"literal {literal} has two weights")
         self.weight_lines[abs(literal)] = line

@@ -4,10 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from riskbound import Model, Temporal, Variable, decision
-from riskbound.language.binder import Binder
-from riskbound.language.spelling import variable_text
-from riskbound.model.model import lowered
-from riskbound.timing.precedence import Precedence
+from riskbound.plugin import Precedence, guard_reader, problem_of, variable_text
 
 END_NEEDS, END_EFFECTS, START_NEEDS, START_EFFECTS, RUNNING, STOPPING = 0, 1, 2, 3, 4, -1
 
@@ -50,8 +47,8 @@ class _Choice:
 
 class Orderings:
     def __init__(self, model: Model, separation: float) -> None:
-        self.model, self.separation, self.problem = model, separation, lowered(model).problem
-        self.binder, self.precedence = Binder(lowered(model).domains), Precedence(self.problem)
+        self.model, self.separation, self.problem = model, separation, problem_of(model)
+        self.read_guard, self.precedence = guard_reader(model), Precedence(self.problem)
         self.choices: dict[tuple[str, ...], _Choice] = {}
         self.links: dict[Temporal, None] = {}
 
@@ -60,7 +57,7 @@ class Orderings:
             return (first.event is None and first.phase == 0) or (second.event is None and second.phase == 1)
         if first.event == second.event:
             return first.phase < second.phase and not first.is_simultaneous_with(second)
-        return self.precedence.holds(first.event, second.event, 1, *map(self.binder.guard, (first.guard, second.guard)))
+        return self.precedence.holds(first.event, second.event, 1, *map(self.read_guard, (first.guard, second.guard)))
 
     def before(self, first: Moment, second: Moment) -> str:
         """A formula under which the first precedes the second, wherever both happen."""
@@ -68,7 +65,7 @@ class Orderings:
             return "true"
         if first.event is None or second.event is None or first.event == second.event:
             return "false"
-        if self.precedence.holds(second.event, first.event, 0, *map(self.binder.guard, (first.guard, second.guard))):
+        if self.precedence.holds(second.event, first.event, 0, *map(self.read_guard, (first.guard, second.guard))):
             return "false"
         pair = tuple(sorted((first.event, second.event)))
         if pair not in self.choices:
@@ -93,7 +90,7 @@ class Orderings:
                 moment = events[slot.name] or moment
                 if slot.kind == "chance" and slot.observed:
                     timely = (
-                        moment is None or self.precedence.holds(moment, event, 1, slot.active, self.binder.guard(guard))
+                        moment is None or self.precedence.holds(moment, event, 1, slot.active, self.read_guard(guard))
                         for event, guard in choice.guards
                     )
                     if (events[slot.name] is None and position > last_decision) or not all(timely):

@@ -6,12 +6,8 @@ no timing, so it is a disjunction here, and the agent need not commit before it 
 
 from collections.abc import Iterator
 
-from riskbound import Model, Temporal
-from riskbound.logic.nodes import TRUE, Formula, top_conjuncts
-from riskbound.model.activities import Activity, Literal
-from riskbound.model.elements import Requirement
-from riskbound.model.prepared import CausalLink
-from riskbound.plugin import Prepared
+from riskbound import Model, Requirement, Temporal
+from riskbound.plugin import TRUE, Activity, CausalLink, Formula, Literal, Prepared, top_conjuncts
 from riskbound_plugins.preparation.causal_links import orderings as o
 from riskbound_plugins.preparation.causal_links.orderings import Moment, Orderings, every, negated, some
 
@@ -50,7 +46,7 @@ class Supports:
 
     def dominates(self, later: Moment, earlier: Moment, consumer: Moment) -> bool:
         """Definition 15: whenever the earlier producer happens, the later one comes between it and the consumer."""
-        surely, bind = self.orderings.surely, self.orderings.binder.guard
+        surely, bind = self.orderings.surely, self.orderings.read_guard
         entailed = _parts(bind(later.guard)) <= _parts(bind(earlier.guard)) | _parts(bind(consumer.guard))
         return later != earlier and entailed and surely(earlier, later) and surely(later, consumer)
 
@@ -92,4 +88,4 @@ def _parts(formula: Formula) -> set[Formula]:
 
 
 def _without_model(entry: Temporal) -> Temporal:
-    return entry._changed(activity=entry.activity and Activity(entry.activity.name))
+    return entry.replace(activity=entry.activity and Activity(entry.activity.name))

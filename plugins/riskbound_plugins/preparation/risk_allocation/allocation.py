@@ -10,13 +10,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from riskbound import Model, Requirement, Temporal, chance
-from riskbound.coordinator import run_engine
-from riskbound.logic.nodes import TRUE
-from riskbound.model.model import lowered
-from riskbound.observation import observed
-from riskbound.plugin import EngineRequest, Link, PrepareRequest
-from riskbound.timing.controllability import Conflict, Controllability
-from riskbound.timing.scenarios import find_conflicts
+from riskbound.plugin import TRUE, Conflict, Link, PrepareRequest, TemporalNetwork, problem_of
+from riskbound_plugins.common.scenarios import find_conflicts
 
 _TAIL = 1e-9
 _STEPS = 10_000  # the fewest ticks across a distribution
@@ -26,13 +21,13 @@ _LEAST_MASSES = (0.0, 0.3, 0.7, 0.9, 0.99)
 
 
 def best_allocation(request: PrepareRequest) -> Model:
-    guarded = any(link.guard is not TRUE for link in lowered(request.model).problem.links)
+    guarded = any(link.guard is not TRUE for link in problem_of(request.model).links)
     models = list(
         dict.fromkeys(_Allocation(request, least).model() for least in _LEAST_MASSES[: None if guarded else 1])
     )
 
     def merit(model: Model) -> tuple[bool, float, float]:
-        result = run_engine(EngineRequest(model, observed(lowered(model).problem, request.observe), request.context))
+        result = request.solve(model)
         cost = float(result.expected_cost or 0) if model.risk_bound is not None else 0.0
         return result.status == "solved", -cost, result.success_probability or 0.0
 
@@ -41,7 +36,7 @@ def best_allocation(request: PrepareRequest) -> Model:
 
 class _Allocation:
     def __init__(self, request: PrepareRequest, least_mass: float) -> None:
-        self.request, self.least_mass, self.problem = request, least_mass, lowered(request.model).problem
+        self.request, self.least_mass, self.problem = request, least_mass, problem_of(request.model)
         self.entries = {k: entry for k, entry in enumerate(request.model.temporal) if entry.distribution}
         ends = {k: _wide_bounds(entry) for k, entry in self.entries.items()}
         narrowest = min(high - low for low, high in ends.values())
@@ -68,7 +63,7 @@ class _Allocation:
     def narrow_for(self, links: list[Link]) -> Sequence[Link] | None:
         """Narrow until the links are controllable; or leave all bounds as they were and return the links."""
         before, numbers = dict(self.bounds), [k for link in links if (k := int(link.origin[1])) in self.bounds]
-        while conflict := Controllability([*map(self.current, links)]).conflict:
+        while conflict := TemporalNetwork(map(self.current, links)).control_conflict():
             if (
                 not self.resolve(conflict)
                 or math.prod(self.mass(k, *self.bounds[k]) for k in numbers) <= self.least_mass
@@ -108,7 +103,7 @@ class _Allocation:
         temporal, variables, requirements = list(given.temporal), [], []
         for number, (low, high) in self.bounds.items():
             entry, mass = self.entries[number], self.mass(number, low, high)
-            temporal[number] = entry._changed(min=low * self.tick, max=high * self.tick, distribution=None)
+            temporal[number] = entry.replace(min=low * self.tick, max=high * self.tick, distribution=None)
             name = self.problem.unused_name(f"overrun({number})")
             variables.append(chance(name, [0, 1], [mass, 1 - mass], active_when=entry.when, observed=False))
             span = (

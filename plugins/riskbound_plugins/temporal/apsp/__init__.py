@@ -3,13 +3,12 @@
 from dataclasses import replace
 from functools import partial
 
-from riskbound.logic.nodes import Member, all_of, negation
-from riskbound.plugin import Link, PluginInfo, Problem, Rule, StageRequest, hookimpl
-from riskbound.timing.scenarios import controllability_rules
+from riskbound.plugin import Link, Member, PluginInfo, Problem, Rule, StageRequest, all_of, hookimpl, negation
+from riskbound_plugins.common.scenarios import controllability_rules
 
 INFO = PluginInfo(
     summary="the thesis's labelled all-pairs shortest paths, which lists every conflict",
-    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary", "contingent", "temporal"}),
+    features=frozenset({"chance", "dependent", "hidden", "costs", "auxiliary", "contingent", "temporal", "conflicts"}),
     priority=10,
 )
 

@@ -3,8 +3,7 @@
 import itertools
 from collections.abc import Iterable, Mapping
 
-from riskbound.logic import nodes as n
-from riskbound.logic.truth import decide
+from riskbound.plugin import Formula, Or, decide, indices_in, variables_of
 
 
 class Environments:
@@ -21,7 +20,7 @@ class Environments:
         self._clashes: dict[int, int] = {}
 
     def assignments(self, environment: int) -> list[tuple[str, int]]:
-        return [(self.owners[bit], bit - self.offsets[self.owners[bit]]) for bit in n.indices(environment)]
+        return [(self.owners[bit], bit - self.offsets[self.owners[bit]]) for bit in indices_in(environment)]
 
     def clashes(self, environment: int) -> int:
         """The assignments that contradict the environment."""
@@ -34,11 +33,11 @@ class Environments:
         """The environments that give the variable each of its other values."""
         return [1 << self.offsets[name] + other for other in range(self.sizes[name]) if other != index]
 
-    def of_guard(self, guard: n.Formula) -> list[int]:
+    def of_guard(self, guard: Formula) -> list[int]:
         """Environments whose union is the guard: the thesis's labels are conjunctions, ours any formula."""
-        if isinstance(guard, n.Or):
+        if isinstance(guard, Or):
             return [environment for part in guard.parts for environment in self.of_guard(part)]
-        names = n.variables_of(guard)
+        names = variables_of(guard)
         found, pending = [], [(0, 0, {name: (1 << self.sizes[name]) - 1 for name in names})]
         while pending:
             depth, environment, masks = pending.pop()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from riskbound.problem import Problem
+from riskbound.plugin import Problem
 from riskbound_plugins.temporal.apsp.labels import Environments, LabelledValues
 
 

@@ -3,9 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from riskbound.logic.nodes import SelfBuilding, variables_of
-from riskbound.plugin import PluginInfo, Problem, Rule, StageRequest, hookimpl
-from riskbound.timing.scenarios import controllability_rules
+from riskbound.plugin import PluginInfo, Problem, Rule, SelfBuilding, StageRequest, hookimpl, variables_of
+from riskbound_plugins.common.scenarios import controllability_rules
 
 INFO = PluginInfo(
     summary="eliminates events with distances labelled by diagrams",

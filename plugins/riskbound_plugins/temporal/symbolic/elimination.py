@@ -4,10 +4,7 @@ import bisect
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from riskbound.logic import nodes as n
-from riskbound.logic.builder import Builder
-from riskbound.problem import Link
-from riskbound.tolerance import ENDLESS
+from riskbound.plugin import ENDLESS, Builder, Formula, Link, Member
 from riskbound_plugins.temporal.symbolic.plan import Arc, Pair, plan_elimination
 
 # Rising weights with growing conditions.
@@ -16,7 +13,7 @@ Ladder = list[tuple[int, Any]]
 
 def build_schedulable(links: Sequence[Link], progress: Callable[[int, int], None], builder: Builder) -> Any:
     """The function that is true exactly where the links whose guards hold have a schedule."""
-    guards: dict[Pair, list[tuple[int, n.Formula]]] = {}
+    guards: dict[Pair, list[tuple[int, Formula]]] = {}
     for link in links:
         for source, target, weight in link.arcs():
             guards.setdefault((source, target), []).append((weight, link.guard))
@@ -49,14 +46,14 @@ def build_schedulable(links: Sequence[Link], progress: Callable[[int, int], None
     return ~negative
 
 
-def _initial_ladder(entries: list[tuple[int, n.Formula]], builder: Builder) -> Ladder:
+def _initial_ladder(entries: list[tuple[int, Formula]], builder: Builder) -> Ladder:
     rungs, condition = {}, builder.false
     covered: dict[str, int] = {}  # an algebra of circuits cannot see by itself that values exhaust a domain
     for weight, guard in sorted(entries, key=lambda entry: entry[0]):
         condition |= builder(guard)
-        if isinstance(guard, n.Member):
+        if isinstance(guard, Member):
             covered[guard.variable] = covered.get(guard.variable, 0) | guard.mask
-            if covered[guard.variable].bit_count() == builder.sizes[guard.variable]:
+            if covered[guard.variable] + 1 == 1 << builder.sizes[guard.variable]:
                 condition = builder.true
         rungs[weight] = condition
     return _without_repeats(list(rungs.items()), builder.false)

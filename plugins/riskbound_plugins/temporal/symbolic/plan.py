@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from riskbound.tolerance import ENDLESS
+from riskbound.plugin import ENDLESS
 
 Pair = tuple[str, str]
 

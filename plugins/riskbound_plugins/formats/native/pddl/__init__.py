@@ -5,8 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from riskbound import InputError
-from riskbound.errors import brief, inside
-from riskbound.model import fields
+from riskbound.plugin import Fields, brief, inside
 from riskbound_plugins.formats.native.pddl.definitions import Definition
 from riskbound_plugins.formats.native.pddl.syntax import Form, parse
 from riskbound_plugins.formats.native.pddl.task import GroundAction, Task, call_words, negation
@@ -25,7 +24,7 @@ def with_pddl(document: Mapping[str, Any], domain_path: str, problem_path: str, 
     written |= {"temporal": [], "initial_state": list(task.initial), "goal": list(task.goal)}
     for index, entry in enumerate(_entries(document, "temporal")):
         with inside("temporal", index):
-            written["temporal"].append(_link(fields.mapping(entry), task, _about(f"temporal[{index}]", warn)))
+            written["temporal"].append(_link(Fields.mapping(entry), task, _about(f"temporal[{index}]", warn)))
     for index, entry in enumerate(_entries(document, "initial_state")):
         with inside("initial_state", index):
             written["initial_state"].append(_own_initial_fact(entry, task))
@@ -36,7 +35,7 @@ def with_pddl(document: Mapping[str, Any], domain_path: str, problem_path: str, 
 
 
 def _entries(document: Mapping[str, Any], key: str) -> Sequence[Any]:
-    return () if document.get(key) is None else fields.sequence(document[key], key)
+    return () if document.get(key) is None else Fields.sequence(document[key], key)
 
 
 def _about(place: str, warn: Warn) -> Warn:
@@ -63,8 +62,8 @@ def _link(entry: Mapping[str, Any], task: Task, warn: Warn) -> Mapping[str, Any]
 
 def _bounds(entry: Mapping[str, Any], action: GroundAction, warn: Warn) -> dict[str, Fraction | None]:
     """The entry's `min` and `max`, from its own and from the domain's duration."""
-    own_low = fields.bound(entry.get("min"), "-inf", "min")
-    own_high = fields.bound(entry.get("max"), "inf", "max")
+    own_low = Fields.bound(entry.get("min"), "-inf", "min")
+    own_high = Fields.bound(entry.get("max"), "inf", "max")
     if entry.get("distribution") is not None:  # any further bound would cut the distribution
         return {"min": own_low, "max": own_high}
     low = action.shortest if entry.get("min") is None else own_low
@@ -87,8 +86,8 @@ def _bounds(entry: Mapping[str, Any], action: GroundAction, warn: Warn) -> dict[
 
 
 def _span(low: Fraction | None, high: Fraction | None) -> str:
-    first = "-inf" if low is None else fields.written(low)
-    last = "inf" if high is None else fields.written(high)
+    first = "-inf" if low is None else Fields.written(low)
+    last = "inf" if high is None else Fields.written(high)
     return f"[{first}, {last}]"
 
 
@@ -96,9 +95,9 @@ def _own_activity(activity: Mapping[str, Any], task: Task) -> dict[str, Any]:
     written = dict(activity)
     for key in activity.keys() & {"needs", "effects"}:
         written[key] = {}
-        for time, literals in fields.mapping(activity[key], key).items():
+        for time, literals in Fields.mapping(activity[key], key).items():
             with inside(key, time):
-                written[key][time] = [_own_literal(literal, task) for literal in fields.sequence(literals)]
+                written[key][time] = [_own_literal(literal, task) for literal in Fields.sequence(literals)]
     return written
 
 

@@ -1,8 +1,7 @@
 """The sections of a domain or a problem file. One that is not listed here is refused by name."""
 
 from riskbound import InputError
-from riskbound.errors import brief, in_file, suggestion
-from riskbound.files.disk import decode, read_bytes
+from riskbound.plugin import brief, decode, in_file, read_bytes, suggestion
 from riskbound_plugins.formats.native.pddl.syntax import Form, parse
 
 _ACTIONS = (":durative-action", ":action")

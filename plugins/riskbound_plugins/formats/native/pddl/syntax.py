@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from riskbound import InputError, limits
-from riskbound.errors import brief
+from riskbound import InputError
+from riskbound.plugin import Limits, brief
 
 
 class Form(list[Any]):
@@ -73,7 +73,7 @@ def parse(text: str) -> Form:
     for number, line in enumerate(text.lower().split("\n"), 1):
         for token in re.findall(r"[()]|[^\s()]+", line.partition(";")[0]):
             if token == "(":
-                if len(open_forms) >= limits.NESTING:
+                if len(open_forms) >= Limits.NESTING:
                     raise InputError("the file nests too deeply", line=number)
                 form = Form()
                 form.line = number

@@ -5,8 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from riskbound import InputError
-from riskbound.errors import brief, in_file, suggestion
-from riskbound.model import fields
+from riskbound.plugin import Fields, brief, in_file, suggestion
 from riskbound_plugins.formats.native.pddl.definitions import Definition, action_parts
 from riskbound_plugins.formats.native.pddl.syntax import Form
 
@@ -151,7 +150,7 @@ class Task:
         term = limit[2]
         function = Form(_substituted(term if isinstance(term, Form) else [term], binding))
         try:
-            return fields.exact(self.numbers.get(str(function), str(term)))
+            return Fields.exact(self.numbers.get(str(function), str(term)))
         except InputError:
             cause = f"a duration must be a number, or a function that :init gives a number, not {brief(function)}"
             raise limit.refuse(cause) from None

@@ -1,0 +1,1 @@
+"""Results, policies, controllers and their files."""

@@ -1,0 +1,1 @@
+"""A compiled policy, which needs no plugin or backend."""

@@ -1,0 +1,100 @@
+"""What every state of one policy shares."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from riskbound.answers.policy.table import ValueTable
+from riskbound.base.tolerance import TIE
+from riskbound.logic.nodes import TRUE, variables_of
+from riskbound.logic.truth import holds
+from riskbound.model.language.domains import Domain, Value
+from riskbound.model.lenses import problem_of
+from riskbound.model.model import Model, lowered
+from riskbound.model.prepared import Prepared
+from riskbound.problem.problem import Slot
+
+
+class Step(NamedTuple):
+    """A variable that the agent sees. It is `veiled` when hidden variables decide whether it is active."""
+
+    slot: Slot
+    domain: Domain
+    always: bool
+    veiled: bool
+
+
+class Course:
+    """A policy as the rest of riskbound sees it: its model, what was solved for it, and the table of values.
+
+    `table` may be a function, so that an engine that needs no policy compiles one only on use.
+    `own` names the user's variables. A preparation added the others, and states pass over them. `opening` holds the
+    value indices of the first decisions where an engine has picked them, so that ties break as in its answer.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        table: ValueTable | Callable[[], ValueTable],
+        observe: str = "ordered",
+        prepared: Prepared | None = None,
+        opening: Sequence[int] = (),
+    ) -> None:
+        self.model, self.observe, self.opening, self._table = model, observe, opening, table
+        self.prepared = prepared or Prepared(model)
+        self.problem = problem = problem_of(self.prepared.model, observe)
+        self.domains = domains = lowered(self.prepared.model).domains
+        self.own = own = lowered(model).domains
+        self.hidden = "hidden" in problem.features
+        self.budgeted = bool(problem.charges) and problem.risk_bound is not None
+        self.veiled = {slot.name for slot in problem.slots if not slot.observed}  # a history does not fix these
+        self.steps = []
+        for slot in problem.slots:
+            veiled = self.hidden and not self.veiled.isdisjoint(variables_of(slot.active))
+            if slot.observed:
+                self.steps.append(Step(slot, domains[slot.name], slot.active is TRUE and slot.name in own, veiled))
+            if veiled and slot.kind == "decision":
+                self.veiled.add(slot.name)
+        self.names = dict.fromkeys(step.slot.name for step in self.steps)
+
+    @property
+    def is_compiled(self) -> bool:
+        """Whether the table came with the answer, so that asking for it costs nothing."""
+        return isinstance(self._table, ValueTable)
+
+    @cached_property
+    def table(self) -> ValueTable:
+        return self._table if isinstance(self._table, ValueTable) else self._table()
+
+    @cached_property
+    def _opening_cursors(self) -> list[Any]:
+        cursors = [self.table.root]
+        for position, index in enumerate(self.opening):
+            cursors.append(self.table.step(cursors[-1], position, index))
+        return cursors
+
+    def assignment(self, indices: tuple[int, ...]) -> dict[str, int]:
+        return dict(zip(self.names, indices, strict=False))
+
+    def own_values(self, assignment: Mapping[str, int]) -> dict[str, Value]:
+        """The values of the user's variables that are active."""
+        domains = ((name, self.domains[name].values, k) for name, k in assignment.items() if name in self.own)
+        return {name: values[k] for name, values, k in domains if k < len(values)}
+
+    def may_be_active(self, cursor: Any, indices: tuple[int, ...]) -> bool:
+        step = self.steps[len(indices)]
+        if not step.veiled:
+            return holds(step.slot.active, self.assignment(indices))
+        return step.slot.kind == "decision" or any((self.table.chances(cursor, len(indices)) or ())[:-1])
+
+    def best_index(self, cursor: Any, position: int) -> int:
+        size = self.steps[position].slot.size
+        on_opening = position < len(self.opening) and cursor == self._opening_cursors[position]
+        index = self.opening[position] if on_opening else self.table.choice(cursor, position)
+        if index is not None:
+            return index if index < size else 0  # a veiled decision that is surely inactive
+        values = self.table.options(cursor, position, size)
+        index, enough = 0, max(values) * (1 - TIE)
+        while values[index] < enough:
+            index += 1
+        return index

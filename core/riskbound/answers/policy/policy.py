@@ -1,0 +1,90 @@
+"""A compiled policy."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from riskbound.answers.policy.course import Course
+from riskbound.answers.policy.files import read_policy, write_policy
+from riskbound.answers.policy.state import State
+from riskbound.base.disk import FilePath
+from riskbound.base.errors import HistoryError, brief, suggestion
+from riskbound.base.upstairs import views
+from riskbound.model.language.domains import Value
+from riskbound.model.model import Model
+
+
+class Policy:
+    """What to do after every history, and how likely success then is. It is immutable."""
+
+    def __init__(self, course: Course) -> None:
+        self._course = course
+
+    @property
+    def model(self) -> Model:
+        """The model that it was compiled from."""
+        return self._course.model
+
+    @property
+    def order(self) -> tuple[str, ...]:
+        """The variables in the order in which they get their values, hidden ones included."""
+        return tuple(name for name in self._course.problem.sizes if name in self._course.own)
+
+    @property
+    def success_probability(self) -> float:
+        return self.start().success_probability
+
+    @property
+    def expected_cost(self) -> float | None:
+        return self.start().expected_cost
+
+    def start(self) -> State:
+        """The state before anything has happened."""
+        return State(self._course, self._course.table.root, (), 1 - (self._course.problem.risk_bound or 0))
+
+    def after(self, history: Mapping[str, Value | None]) -> State:
+        """The state after a beginning of the order. Inactive variables are left out."""
+        waiting = {getattr(key, "name", key): value for key, value in history.items()}  # a Variable serves as its name
+        for name in waiting:
+            if name not in self._course.own:
+                raise HistoryError(f"unknown variable {brief(name)}{suggestion(name, self.order)}")
+            if name not in self._course.names:
+                raise HistoryError(f"{name} is hidden, so it is no part of a history; ask for a posterior instead")
+        state = self.start()
+        while waiting and state.next is not None and (state.next in waiting or None in (state.outcomes or ())):
+            state = state.after(waiting.pop(state.next, None))
+        if waiting:
+            first = min(waiting, key=self.order.index)
+            if state.next is None or self.order.index(first) < self.order.index(state.next):
+                raise HistoryError(f"{first} is inactive after this history, so it takes no value")
+            raise HistoryError(f"{state.next} comes before {first} in the order, so it needs a value too")
+        return state
+
+    def save(self, path: FilePath) -> None:
+        """Write the policy and its model, atomically."""
+        write_policy(self._course, path)
+
+    @classmethod
+    def load(cls, path: FilePath) -> "Policy":
+        """The policy in a file that `save` or `riskbound solve -o` wrote."""
+        return cls(read_policy(path))
+
+    def to_dot(self, *, all_options: bool = False, most_nodes: int = 500) -> str:
+        """A Graphviz graph of the policy or, with `all_options`, of its whole diagram. Unlikely parts are cut first."""
+        return str(views().policy_dot(self, all_options, most_nodes))
+
+    def to_networkx(self, *, all_options: bool = False, most_nodes: int | None = None) -> Any:
+        """A MultiDiGraph of its states, from node 0. Histories with the same future share a node.
+
+        A node has its `variable`, `kind` and `success_probability`. An edge has a `value` and its
+        `probability`. With `most_nodes` the unlikely parts are cut, and the nodes there have the kind "cut".
+        """
+        return views().policy_graph(self, all_options, most_nodes)
+
+    def __repr__(self) -> str:
+        return f"<Policy over {len(self.order)} variables>"
+
+
+def course_of(policy: Policy) -> Course:
+    """What a policy is made of. It is no part of the public interface."""
+    course: Course = vars(policy)["_course"]
+    return course

@@ -1,0 +1,159 @@
+"""One point in the execution of a policy."""
+
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from riskbound.answers.policy.course import Course, Step
+from riskbound.base.errors import HistoryError, listing
+from riskbound.base.tolerance import at_least
+from riskbound.logic.nodes import variables_of
+from riskbound.logic.truth import holds
+from riskbound.model.language.domains import Value
+from riskbound.problem.timing.schedules import Time, earliest_times
+
+
+class Point(NamedTuple):
+    """Where a state stands: the table's cursor, the value indices so far, and the success that is needed from there."""
+
+    course: Course
+    cursor: Any
+    indices: tuple[int, ...]
+    needed: float
+
+    @property
+    def position(self) -> int:
+        """How many variables have a value, inactive ones included."""
+        return len(self.indices)
+
+    def accepts(self, success: float) -> bool:
+        """Whether this chance of success is within what may be risked here."""
+        return success > 0 and (self.course.problem.risk_bound is None or at_least(success, self.needed))
+
+
+class State:
+    """A history and what follows from it. `after` gives a new state and leaves this one as it is."""
+
+    __slots__ = ("_course", "_cursor", "_indices", "_needed", "_step")
+
+    def __init__(self, course: Course, cursor: Any, indices: tuple[int, ...], needed: float) -> None:
+        self._step: Step | None = None
+        for position in range(len(indices), len(course.steps)):
+            step = course.steps[position]
+            active = step.always or course.may_be_active(cursor, indices)
+            if active and step.slot.name in course.own:
+                self._step = step
+                break
+            index = course.best_index(cursor, position) if active else step.slot.size
+            cursor, indices = course.table.step(cursor, position, index), (*indices, index)
+        self._course, self._cursor, self._indices, self._needed = course, cursor, indices, needed
+
+    def after(self, value: Value | None) -> "State":
+        """The state once `next` has this value, whether the policy would have chosen it or not.
+
+        None says that it turned out inactive, where hidden variables decide that.
+        """
+        step, course, position, needed = self._step, self._course, len(self._indices), self._needed
+        if step is None:
+            raise HistoryError("the history is complete; no variable is left to take a value")
+        if isinstance(value, dict):
+            raise HistoryError(f"a state takes one value, that of {step.slot.name}; Policy.after takes a mapping")
+        index = step.slot.size if value is None and step.veiled and step.slot.kind == "chance" else None
+        if index is None:
+            index = step.domain.index_of_word(step.slot.name, value)
+        cursor = course.table.step(self._cursor, position, index)
+        if step.slot.kind == "chance":
+            if course.hidden and not (course.table.chances(self._cursor, position) or ())[index]:
+                raise HistoryError(f"{step.slot.name} = {value} is impossible after this history")
+            if course.budgeted:  # each outcome gets the same margin, so that together they meet what was needed
+                needed += course.table.success(cursor, position + 1) - self.success_probability
+        return State(course, cursor, (*self._indices, index), needed)
+
+    @property
+    def next(self) -> str | None:
+        """The next active variable; None once the history is complete."""
+        return None if self._step is None else self._step.slot.name
+
+    @property
+    def history(self) -> dict[str, Value]:
+        taken = zip(self._course.steps, self._indices, strict=False)
+        shown = (
+            (step, index) for step, index in taken if index < step.slot.size and step.slot.name in self._course.own
+        )
+        return {step.slot.name: step.domain.values[index] for step, index in shown}
+
+    @property
+    def success_probability(self) -> float:
+        """The probability of success from here on, if the policy is followed."""
+        return self._course.table.success(self._cursor, len(self._indices))
+
+    @property
+    def expected_cost(self) -> float | None:
+        """The expected cost of what this history has not settled yet; None for a model without costs."""
+        return self._course.table.cost(self._cursor, len(self._indices))
+
+    @property
+    def risk_budget(self) -> float | None:
+        """The risk that may be taken from here on: the model's bound or, with costs, this history's share of it."""
+        return min(1.0, max(0.0, 1 - self._needed)) if self._course.budgeted else self._course.problem.risk_bound
+
+    @property
+    def within_risk_bound(self) -> bool:
+        """False when success is now impossible, or riskier than the risk budget allows."""
+        return point_of(self).accepts(self.success_probability)
+
+    @property
+    def options(self) -> dict[Value, float] | None:
+        """Each value's success probability, when `next` is a decision."""
+        if self._step is None or self._step.slot.kind != "decision":
+            return None
+        values = self._course.table.options(self._cursor, len(self._indices), self._step.slot.size)
+        return dict(zip(self._step.domain.values, values, strict=True))
+
+    @property
+    def best(self) -> Value | None:
+        """The policy's choice, when `next` is a decision."""
+        if self._step is None or self._step.slot.kind != "decision":
+            return None
+        return self._step.domain.values[self._course.best_index(self._cursor, len(self._indices))]
+
+    @property
+    def safe_options(self) -> tuple[Value, ...] | None:
+        """The options within the risk bound, when `next` is a decision. Empty when none is."""
+        options = self.options
+        return None if options is None else tuple(value for value in options if point_of(self).accepts(options[value]))
+
+    @property
+    def outcomes(self) -> dict[Value | None, float] | None:
+        """Each value's probability, when `next` is a chance variable. The key None stands for being inactive."""
+        if self._step is None or self._step.slot.kind != "chance":
+            return None
+        row = self._course.table.chances(self._cursor, len(self._indices))
+        row = row or self._step.slot.weights(self._course.assignment(self._indices))
+        return dict(zip([*self._step.domain.values, *[None] * self._step.veiled], row, strict=False))
+
+    def schedule(self) -> dict[str, Time] | None:
+        """Each event's earliest time, exactly, for a complete history. None when it has no schedule."""
+        if self._step is not None:
+            raise HistoryError(f"a schedule needs a complete history, and {self.next} has no value yet")
+        problem, assignment = self._course.problem, self._course.assignment(self._indices)
+        unknown = [
+            name for name in variables_of(*(link.guard for link in problem.links)) if name in self._course.veiled
+        ]
+        if unknown:
+            raise HistoryError(f"the schedule depends on {listing(unknown)}, which this history does not show")
+        links = [link for link in problem.links if holds(link.guard, assignment)]
+        if any(link.contingent for link in links):
+            raise HistoryError("uncertain durations leave no fixed schedule; an Executive times events as they unfold")
+        times = earliest_times(links)
+        return problem.in_units(times) if isinstance(times, dict) else None
+
+    def __repr__(self) -> str:
+        return f"<State after {self.history}>"
+
+
+_PARTS = attrgetter("_course", "_cursor", "_indices", "_needed")
+
+
+def point_of(state: State) -> Point:
+    """What a state is made of. It is no part of the public interface."""
+    return Point(*_PARTS(state))

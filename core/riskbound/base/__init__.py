@@ -1,0 +1,1 @@
+"""Errors, limits, tolerances, text, the disk and the machine."""

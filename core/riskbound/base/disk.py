@@ -1,0 +1,81 @@
+"""Bytes and text to and from disk, with errors that name the file."""
+
+import codecs
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+
+from riskbound.base.errors import InputError
+from riskbound.base.limits import Limits
+
+FilePath = str | os.PathLike[str]
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: FilePath, most: int | None = Limits.FILE_BYTES) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            data = b"" if most and os.fstat(file.fileno()).st_size > most else file.read(most + 1 if most else -1)
+            if most and max(len(data), os.fstat(file.fileno()).st_size) > most:
+                raise InputError(f"the file is larger than {most >> 20} MiB", file=os.fspath(path))
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", file=os.fspath(path)) from None
+    return data
+
+
+def decode(data: bytes, *, lenient: bool = False) -> str:
+    """UTF-8, UTF-16 or UTF-32 text with Unix line ends.
+
+    A legacy code page cannot be told from the bytes, so it is refused unless the format is `lenient`:
+    one whose meaning is all in ASCII.
+    """
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8", errors="replace" if lenient else "strict")
+    except UnicodeDecodeError as error:
+        cause = f"byte 0x{data[error.start]:02x} is not {(encoding or 'utf-8').upper()}; save the file as UTF-8"
+        raise InputError(cause, line=data.count(b"\n", 0, error.start) + 1) from None
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: FilePath, chunks: Iterable[bytes | memoryview]) -> None:
+    """A reader sees the old file or the new one, never a part, even if the writer is killed."""
+    with _draft_of(path, chunks) as (draft, target):
+        if os.path.exists(target):
+            os.chmod(draft, os.stat(target).st_mode & 0o777)
+        os.replace(draft, target)
+
+
+def check_writable(path: FilePath) -> None:
+    """Raise now what writing the file would raise later. Nothing on disk changes."""
+    with _draft_of(path, [b"."]):
+        pass
+
+
+@contextmanager
+def _draft_of(path: FilePath, chunks: Iterable[bytes | memoryview]) -> Iterator[tuple[str, str]]:
+    """A temporary file with the content, and the real path of the target that it stands beside."""
+    target = os.path.realpath(path)
+    draft = os.path.join(os.path.dirname(target), f".riskbound-{os.urandom(6).hex()}.tmp")
+    try:
+        with suppress(FileNotFoundError):
+            if not stat.S_ISREG(os.stat(target).st_mode):
+                raise InputError("cannot write the file: it is not a regular file", file=os.fspath(path))
+        with open(draft, "xb") as file:
+            file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())
+        yield draft, target
+    except OSError as error:
+        raise InputError(f"cannot write the file: {error.strerror}", file=os.fspath(path)) from None
+    finally:
+        if os.path.exists(draft):
+            os.unlink(draft)

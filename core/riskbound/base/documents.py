@@ -1,0 +1,75 @@
+"""JSON and YAML text to and from plain data, with exact decimals and no duplicate keys."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
+
+from riskbound.base.disk import FilePath, write_atomically
+from riskbound.base.errors import InputError, brief
+
+
+def parse_document(text: str, path: str) -> Any:
+    if not text.strip():
+        raise InputError("the file is empty")
+    if text.lstrip()[0] in "{[":
+        try:
+            return _parse_json(text)
+        except InputError:
+            if path.lower().endswith(".json"):
+                raise
+    from riskbound.base.yaml_text import parse_yaml
+
+    return parse_yaml(text)
+
+
+@contextmanager
+def located(text: str) -> Iterator[None]:
+    """Add the line to an InputError about a place in the text. Only errors ask, so reading tracks no lines."""
+    try:
+        yield
+    except InputError as error:
+        from riskbound.base.yaml_text import locate
+
+        if error.file is None:
+            error.line = error.line or locate(text, error.place)
+        raise
+
+
+def save_document(document: dict[str, Any], path: FilePath) -> None:
+    if os.fspath(path).lower().endswith(".json"):
+        text = json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+    else:
+        from riskbound.base.yaml_text import dump_yaml
+
+        text = dump_yaml(document)
+    write_atomically(path, [text.encode("utf-8", errors="backslashreplace")])
+
+
+def _parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_duplicates)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not valid JSON: {error.msg} (column {error.colno})", line=error.lineno) from None
+    except RecursionError:
+        raise InputError("the JSON nests too deeply") from None
+    except (ValueError, ArithmeticError):
+        raise InputError("the JSON holds a number with too many digits") from None
+    except InputError as duplicate:
+        from riskbound.base.yaml_text import duplicate_line
+
+        duplicate.line = duplicate_line(text)
+        raise
+
+
+def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        seen = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise InputError(f"the key {brief(key)} appears twice")
+            seen.add(key)
+    return entries

@@ -1,0 +1,26 @@
+"""Modules that may be missing: other people's libraries, and compiled parts where there was no C++ compiler."""
+
+import importlib
+from collections.abc import Callable
+
+from riskbound.base.memory import is_out_of_memory
+
+
+def needs_module(module: str, hint: str | None = None) -> Callable[[], str | None]:
+    """A `PluginInfo.unavailable` check for a plugin that cannot run without the module.
+
+    `hint` says how to get it. Without one, the module is taken to be a compiled part of the plugin.
+    """
+
+    def reason() -> str | None:
+        try:
+            importlib.import_module(module)
+        except ImportError as error:
+            if is_out_of_memory(error):
+                raise
+            if hint is None:
+                return "its compiled part was not built; install a C++ compiler and reinstall riskbound"
+            return f"{error}; {hint}"
+        return None
+
+    return reason

@@ -1,1 +1,0 @@
-"""What the diagram compilers share: encodings, flat diagrams and their evaluation."""

@@ -1,1 +1,0 @@
-"""Episodic problems: state constraints over continuous time."""

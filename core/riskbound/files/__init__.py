@@ -1,1 +1,0 @@
-"""Reading and writing files: encodings, JSON and YAML, and atomic saves."""

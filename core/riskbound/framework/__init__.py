@@ -1,0 +1,1 @@
+"""Hook specifications, the registry, the config and workers."""

@@ -1,0 +1,92 @@
+"""Settings from a mapping, a TOML file or a named config, as flat keys such as `compilation`."""
+
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from riskbound.base.disk import FilePath, decode, read_bytes
+from riskbound.base.errors import ConfigError, InputError, brief, in_file, suggestion
+from riskbound.framework.hooks import BACKEND_KINDS, HOOK_KINDS, PREPARATIONS, STAGES, Setting
+from riskbound.framework.registry import AUTO, Registry
+
+ConfigSource = Mapping[str, Any] | FilePath | None
+CHOICES = ("engine", *PREPARATIONS, *STAGES, *BACKEND_KINDS)
+NAMED = {
+    "thesis": {
+        "engine": "policy",
+        "conditional": "activity-variables",
+        "temporal": "apsp",
+        "probabilistic": "wmc",
+        "compilation": "bdd",
+    }
+}
+
+
+def read_config(source: ConfigSource) -> dict[str, Any]:
+    if source is None or isinstance(source, Mapping):
+        return _flat(source or {})
+    if isinstance(source, str) and source in NAMED:
+        return dict(NAMED[source])
+    table = read_toml(source)
+    return _flat(table["tool"].get("riskbound", {}) if "tool" in table else table)
+
+
+def discover_config() -> str | None:
+    """riskbound.toml in the working directory, else a pyproject.toml there with [tool.riskbound]."""
+    if os.path.isfile("riskbound.toml"):
+        return "riskbound.toml"
+    if os.path.isfile("pyproject.toml") and b"tool.riskbound" in read_bytes("pyproject.toml"):
+        return "pyproject.toml"
+    return None
+
+
+def check_config(config: Mapping[str, Any], registry: Registry) -> dict[str, Any]:
+    """The config with every key known, every name installed and every setting of its type."""
+    checked = {}
+    for key, value in config.items():
+        if key in CHOICES:
+            checked[key] = AUTO if value == AUTO else registry.named(key, str(value)).name
+            continue
+        settings = all_settings(registry)
+        if key not in settings:
+            raise ConfigError(f"unknown setting {brief(key)}{suggestion(key, [*CHOICES, *settings])}")
+        checked[key] = _typed(key, value, settings[key])
+    return checked
+
+
+def all_settings(registry: Registry) -> dict[str, Setting]:
+    entries = [entry for kind in (*HOOK_KINDS, *BACKEND_KINDS) for entry in registry.entries(kind)]
+    return {f"{entry.name}.{name}": setting for entry in entries for name, setting in entry.info.settings.items()}
+
+
+def _typed(key: str, value: Any, setting: Setting) -> Any:
+    kind = type(setting.default)
+    text = str(value).lower() if kind is bool else str(value)
+    choices = ("true", "false") if kind is bool else setting.choices
+    if choices and text not in choices:
+        raise ConfigError(f"{key} cannot be {brief(value)}{suggestion(text, choices)}")
+    try:
+        typed = text == "true" if kind is bool else kind(text)
+    except ValueError:
+        typed = math.nan
+    if isinstance(typed, float) and not math.isfinite(typed):
+        raise ConfigError(f"{key} takes {'an integer' if kind is int else 'a number'}, not {brief(value)}")
+    return typed
+
+
+def read_toml(path: FilePath) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        with in_file(path):
+            return tomllib.loads(decode(read_bytes(path)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {error}", file=os.fspath(path)) from None
+
+
+def _flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat = {}
+    for key, value in table.items():
+        flat.update(_flat(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value})
+    return flat

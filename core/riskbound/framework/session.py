@@ -1,0 +1,180 @@
+"""One solve's config, plugins, observers and ledger. Plugins see it only as a Context."""
+
+import time
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
+from typing import Any, TypeVar
+
+from riskbound.base.errors import ConfigError, UnsupportedError
+from riskbound.framework.auction import Offer, award
+from riskbound.framework.config import ConfigSource, all_settings, check_config, read_config
+from riskbound.framework.context import Context
+from riskbound.framework.hooks import Event, StageRequest, hookimpl
+from riskbound.framework.launching import CAN_FORK, CannotSendError
+from riskbound.framework.ledger import Ledger
+from riskbound.framework.registry import AUTO, Entry, Registry
+from riskbound.framework.workers import first_to_finish
+from riskbound.problem.problem import Problem
+
+T = TypeVar("T")
+Observer = Callable[[Event], None]
+_PROGRESS_SECONDS = 0.1
+_HEAD_START_SECONDS = 0.05
+
+
+class Session(Context):
+    """Each solve has its own, so solves in threads share nothing."""
+
+    def __init__(self, config: ConfigSource = None, observers: Iterable[Observer] = ()) -> None:
+        self.registry, self.ledger = Registry(), Ledger()
+        self._config = check_config(read_config(config), self.registry)
+        self._deliver: Callable[[Event], None] = self.registry.notify
+        self._last_progress = ("", 0.0)
+        for number, observer in enumerate(observers):
+            self.registry.add_observer(_Callback(observer), str(number))
+        for entry in self.registry.entries("observer"):
+            if not entry.unavailable:
+                self.registry.add_observer(entry.plugin, entry.name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker finds the plugins again, and its events go back to the observers."""
+        return {name: item for name, item in vars(self).items() if name not in ("registry", "_deliver")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, registry=Registry())
+
+    # What the coordinator and the commands ask
+
+    def prefer(self, kind: str, feature: str) -> None:
+        """Configure a plugin that has the feature, unless the config names one that has."""
+        able = self.candidates(kind, [feature])
+        if self.choice(kind) not in able:
+            self._config[kind] = able[0]
+
+    def set_wherever_known(self, setting: str, value: Any) -> None:
+        """Set the setting of this name for each plugin that has one."""
+        for key in all_settings(self.registry):
+            if key.rpartition(".")[2] == setting:
+                self._config[key] = value
+
+    def chosen(self, kind: str, needs: Collection[str] = ()) -> Entry:
+        """The configured plugin, or else the preferred one, entered in the ledger."""
+        entry = self.registry.choose(kind, self.choice(kind), needs)
+        if self.choice(kind) == AUTO:
+            preferred = self.registry.supporting(kind, needs)[0]
+            if preferred is not entry:
+                self.warn(
+                    f"{kind}={preferred.name} is unavailable ({preferred.unavailable}); {entry.name} runs instead"
+                )
+        self.ledger.plugins[kind] = entry.name
+        return entry
+
+    def contest(self, kind: str, name: str, needs: Collection[str], request: object, work: Callable[[str], T]) -> T:
+        """What `work` gives for the named plugin or, under `auto`, for those that bid best on the request."""
+        self.registry.choose(kind, name, needs)  # raises if none fits
+        if name != AUTO:
+            return work(name)
+        fitting = self.registry.supporting(kind, needs)
+        outcome = award(fitting, lambda entry: self.registry.call(entry, "riskbound_bid", request))
+        for entry in outcome.missed:
+            self.warn(f"{kind}={entry.name} is unavailable ({entry.unavailable}); the solve may be slower")
+        heats = [outcome.runners, *([offer] for offer in outcome.reserves)]
+        for heat in heats[:-1]:
+            try:
+                return self._run_heat(heat, work)
+            except UnsupportedError:
+                continue
+        return self._run_heat(heats[-1], work)
+
+    def in_workers(
+        self, tasks: Mapping[str, Callable[[], T]], deadline: float | None = None, memory_bytes: float | None = None
+    ) -> T:
+        """The result of the first task to finish, each in a process of its own."""
+        reporting = {name: partial(self._work, task) for name, task in tasks.items()}
+        _, (result, ledger) = first_to_finish(reporting, self._emit, deadline, memory_bytes)
+        self.ledger.plugins, self.ledger.notes = ledger.plugins, ledger.notes
+        return result
+
+    # What plugins ask
+
+    def choice(self, kind: str) -> str:
+        return str(self._config.get(kind, AUTO))
+
+    def setting(self, kind: str, plugin: str, name: str) -> Any:
+        default = self.registry.named(kind, plugin).info.settings[name].default
+        return self._config.get(f"{plugin}.{name}", default)
+
+    def candidates(self, kind: str, needs: Collection[str]) -> list[str]:
+        return [entry.name for entry in self.registry.supporting(kind, needs) if not entry.unavailable]
+
+    def run(self, stage: str, problem: Problem, plugin: str | None = None) -> Any:
+        request = StageRequest(problem, self)
+        work = partial(self._run_stage, stage, request)
+        return self.contest(stage, plugin or self.choice(stage), problem.features, request, work)
+
+    def backend(self, kind: str, needs: Collection[str] = ()) -> Any:
+        return self.chosen(kind, needs).plugin
+
+    def race(self, tasks: Mapping[str, Callable[[], T]]) -> T:
+        first, *others = tasks
+        if not (others and CAN_FORK):
+            return tasks[first]()
+        delayed = {name: partial(_after_head_start, tasks[name]) for name in others}
+        try:
+            return self.in_workers({first: tasks[first]} | delayed)
+        except CannotSendError:
+            return tasks[first]()
+
+    def progress(self, activity: str, done: int | None = None, total: int | None = None) -> None:
+        now = time.monotonic()
+        last_activity, last_time = self._last_progress
+        if activity != last_activity or now >= last_time + _PROGRESS_SECONDS:
+            self._last_progress = activity, now
+            self._deliver(Event("progress", activity, {"done": done, "total": total}))
+
+    def warn(self, message: str) -> None:
+        self._emit(Event("warning", message))
+
+    def note(self, **facts: Any) -> None:
+        self.ledger.notes.update(facts)
+
+    def bounds(self, low: float, high: float) -> None:
+        self._emit(Event("bounds", data={"low": low, "high": high}))
+
+    def offer(self, **fields: Any) -> None:
+        self._emit(Event("incumbent", data=fields))
+
+    def _run_heat(self, offers: list[Offer], work: Callable[[str], T]) -> T:
+        return self.race({offer.entry.name: partial(work, offer.entry.name) for offer in offers})
+
+    def _run_stage(self, stage: str, request: StageRequest, name: str) -> Any:
+        self.ledger.plugins[stage] = name
+        self.progress(f"{stage} ({name})")
+        output = self.registry.call(self.registry.named(stage, name), f"riskbound_{stage}", request)
+        if output is None:
+            raise ConfigError(f"{stage}={name} returned nothing from the hook riskbound_{stage}")
+        return output
+
+    def _work(self, task: Callable[[], T], send: Callable[[Event], None]) -> tuple[T, Ledger]:
+        self._deliver = send
+        result = task()
+        return result, Ledger(self.ledger.plugins, self.ledger.notes)
+
+    def _emit(self, event: Event) -> None:
+        if self.ledger.enter(event):
+            self._deliver(event)
+
+
+def _after_head_start(task: Callable[[], T]) -> T:
+    """Racers may break ties differently. This way an easy problem has the same winner on every run."""
+    time.sleep(_HEAD_START_SECONDS)
+    return task()
+
+
+class _Callback:
+    def __init__(self, observer: Observer) -> None:
+        self._observer = observer
+
+    @hookimpl
+    def riskbound_observe(self, event: Event) -> None:
+        self._observer(event)

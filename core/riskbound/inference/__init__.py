@@ -1,1 +1,0 @@
-"""Probabilistic inference on a model's chance variables."""

@@ -1,1 +1,0 @@
-"""The formula language: text from operators, text to syntax, syntax to logic."""

@@ -1,0 +1,70 @@
+"""A stochastic satisfiability problem."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+from riskbound.base.optional import needs_module
+from riskbound.base.tolerance import weighted
+from riskbound.logic.ssat.record import Record
+
+_SEARCH = "riskbound.logic.ssat.search"
+
+
+@dataclass(frozen=True)
+class Ssat:
+    """Variables count from 1, in the order in which they get values; entry 0 of each list is unused.
+
+    `chances` and `complements` hold the probabilities of true and of false, or DECISION. They are separate
+    because 1 - p loses a probability that is close to 0.
+    """
+
+    DECISION: ClassVar[float] = -1.0
+
+    chances: Sequence[float]
+    complements: Sequence[float]
+    clauses: Sequence[Sequence[int]]
+
+    @cached_property
+    def blocks(self) -> list[int]:
+        """Each variable's run in the prefix: even for decisions, odd for chance."""
+        blocks = [0]
+        for chance in self.chances[1:]:
+            blocks.append(blocks[-1] + ((chance != self.DECISION) != blocks[-1] % 2))
+        return blocks
+
+    @cached_property
+    def first_inner(self) -> int:
+        """The first of the decisions that follow every chance variable."""
+        return 1 + max((variable for variable, block in enumerate(self.blocks) if block % 2), default=0)
+
+    def combine(self, variable: int, low: float, high: float) -> float:
+        """The value before a variable, from the values where it is false and true."""
+        if self.chances[variable] == self.DECISION or low == high:
+            return max(low, high)
+        return min(1.0, weighted(self.complements[variable], low) + weighted(self.chances[variable], high))
+
+    def given(self, literals: Iterable[int]) -> "Ssat":
+        true = set(literals)
+        open_clauses = (clause for clause in self.clauses if true.isdisjoint(clause))
+        return replace(self, clauses=[[k for k in clause if -k not in true] for clause in open_clauses])
+
+    def simplified(self) -> "Ssat":
+        """The same value after every history up to the inner decisions, from fewer clauses."""
+        try:
+            from riskbound.logic.ssat.simplify import simplified
+        except ImportError:
+            return self
+        return replace(self, clauses=simplified(self.clauses, len(self.chances), self.first_inner))
+
+    def search(self, report: Callable[[float, float], None] | None = None) -> Record:
+        """A best strategy, by the compiled search. `report(low, high)` is given bounds on its value now and then."""
+        from riskbound.logic.ssat.search import search
+
+        return search(self.simplified(), report)
+
+    @staticmethod
+    def why_no_search() -> str | None:
+        """Why `search` cannot run here, or None if it can."""
+        return needs_module(_SEARCH)()

@@ -1,0 +1,6 @@
+from collections.abc import Callable
+from typing import Any
+
+from riskbound.logic.ssat.record import Record
+
+def search(ssat: Any, report: Callable[[float, float], None] | None = None) -> Record: ...

@@ -1,0 +1,1 @@
+"""The formula language: its text, its Python operators, and its meaning."""

@@ -1,0 +1,141 @@
+"""Formulas written with Python operators. Each is the same text that a model file would hold."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from typing import NoReturn, TypeAlias
+
+from riskbound.model.language.spelling import AND, ATOM, COMPARE, IFF, IMPLIES, NOT, OR, PRODUCT, SUM, value_text
+
+Operand: TypeAlias = "Expression | str | int"
+
+
+class WrittenOut(str):
+    """The text of an Expression. Its values are all quoted, so every bare name in it must be a variable."""
+
+
+class Expression:
+    """A formula or an integer term. `str()` gives its text."""
+
+    _text: str
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"<Expression {self._text}>"
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(
+            f"the formula `{self._text}` has no truth value in Python. Write &, | and ~ for and, or and not, "
+            "with each comparison in parentheses: (0 < x) & (x < 5). For `x in [...]` write x.is_in([...])."
+        )
+
+    __hash__ = object.__hash__
+
+    def __eq__(self, other: Operand) -> Expression:  # type: ignore[override]
+        return _compare(self, "==", other)
+
+    def __ne__(self, other: Operand) -> Expression:  # type: ignore[override]
+        return _compare(self, "!=", other)
+
+    def __lt__(self, other: Operand) -> Expression:
+        return _compare(self, "<", other)
+
+    def __le__(self, other: Operand) -> Expression:
+        return _compare(self, "<=", other)
+
+    def __gt__(self, other: Operand) -> Expression:
+        return _compare(self, ">", other)
+
+    def __ge__(self, other: Operand) -> Expression:
+        return _compare(self, ">=", other)
+
+    def __add__(self, other: Operand) -> Expression:
+        return _join(self, "+", other, SUM)
+
+    def __radd__(self, other: Operand) -> Expression:
+        return self if isinstance(other, int) and other == 0 else _join(other, "+", self, SUM)
+
+    def __sub__(self, other: Operand) -> Expression:
+        return _join(self, "-", other, SUM)
+
+    def __rsub__(self, other: Operand) -> Expression:
+        return _join(other, "-", self, SUM)
+
+    def __mul__(self, other: Operand) -> Expression:
+        return _join(self, "*", other, PRODUCT)
+
+    def __rmul__(self, other: Operand) -> Expression:
+        return _join(other, "*", self, PRODUCT)
+
+    def __neg__(self) -> Expression:
+        return expression(f"-{_text(self, ATOM)}", PRODUCT)
+
+    def __abs__(self) -> Expression:
+        return expression(f"abs({self})")
+
+    def __and__(self, other: Operand) -> Expression:
+        return _join(self, "and", other, AND)
+
+    def __rand__(self, other: Operand) -> Expression:
+        return _join(other, "and", self, AND)
+
+    def __or__(self, other: Operand) -> Expression:
+        return _join(self, "or", other, OR)
+
+    def __ror__(self, other: Operand) -> Expression:
+        return _join(other, "or", self, OR)
+
+    def __invert__(self) -> Expression:
+        return expression(f"not {_text(self, ATOM)}", NOT)
+
+    def implies(self, other: Operand) -> Expression:
+        return expression(f"{_text(self, OR)} -> {_text(other, IMPLIES)}", IMPLIES)
+
+    def iff(self, other: Operand) -> Expression:
+        return _join(self, "<->", other, IFF)
+
+    def is_in(self, values: Iterable[str | int]) -> Expression:
+        return expression(f"{_text(self, SUM)} in [{', '.join(_text(value, SUM) for value in values)}]", COMPARE)
+
+
+class _Compound(Expression):
+    """An expression made of others. `binding` says how tightly its outermost operator binds."""
+
+    def __init__(self, text: str, binding: int) -> None:
+        self._text, self.binding = text, binding
+
+
+def expression(text: str, binding: int = ATOM) -> Expression:
+    """The expression with this text."""
+    return _Compound(text, binding)
+
+
+def alldifferent(*terms: Expression | Iterable[Expression]) -> Expression:
+    """No two of the terms are equal. Takes terms, or one iterable of them."""
+    flat = [item for term in terms for item in ([term] if isinstance(term, Expression) else term)]
+    return expression(f"alldifferent({', '.join(_text(term, SUM) for term in flat)})")
+
+
+def _text(operand: Operand, needed: int) -> str:
+    if isinstance(operand, Expression):
+        is_loose = isinstance(operand, _Compound) and operand.binding < needed
+        return f"({operand})" if is_loose else str(operand)
+    if isinstance(operand, bool):
+        return "true" if operand else "false"
+    if isinstance(operand, str):
+        return value_text(operand)
+    try:
+        return str(operator.index(operand))
+    except TypeError:
+        raise TypeError(f"formulas hold variables, names and integers, not {operand!r}") from None
+
+
+def _join(left: Operand, symbol: str, right: Operand, binding: int) -> Expression:
+    return expression(f"{_text(left, binding)} {symbol} {_text(right, binding + 1)}", binding)
+
+
+def _compare(left: Operand, symbol: str, right: Operand) -> Expression:
+    return expression(f"{_text(left, SUM)} {symbol} {_text(right, SUM)}", COMPARE)

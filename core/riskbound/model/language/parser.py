@@ -1,0 +1,135 @@
+"""Formula text to a syntax tree. Chains of one operator stay flat, so long formulas are shallow."""
+
+import re
+from typing import Any, NamedTuple
+
+from riskbound.base.errors import InputError, brief, suggestion
+from riskbound.base.limits import Limits
+from riskbound.model.language.expressions import WrittenOut
+from riskbound.model.language.spelling import AND, COMPARE, IFF, IMPLIES, KEYWORDS, NAME, NOT, OR, PRODUCT, SUM
+
+_TOKEN = re.compile(rf"""<->|->|[<>=!]=|[0-9]+(?:\.[0-9]+)?|{NAME}|'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\S""")
+_STARTS_NAME = re.compile(NAME).match
+COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_BINDING = {"<->": IFF, "->": IMPLIES, "or": OR, "and": AND, "+": SUM, "-": SUM, "*": PRODUCT, "in": COMPARE}
+_BINDING |= dict.fromkeys(COMPARISONS, COMPARE)
+_FUNCTIONS = ("abs", "active", "alldifferent")
+_HINTS = {"=": "write == to compare", "&": "write 'and'", "|": "write 'or'", "!": "write 'not'", "/": "no division"}
+
+
+class Syntax(NamedTuple):
+    """A leaf (`name`, `variable`, `value`, `truth`) with its content, or an operator with a list of operands."""
+
+    operator: str
+    content: Any
+
+
+def parse(text: str) -> Syntax:
+    return _Parser(text).whole()
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.tokens = [*_TOKEN.findall(text), ""]
+        self.position = self.depth = 0
+
+    def whole(self) -> Syntax:
+        tree = self.expression(0)
+        if self.tokens[self.position]:
+            raise self.unexpected("an operator")
+        return tree
+
+    def error(self, cause: str) -> InputError:
+        starts = [match.start() for match in _TOKEN.finditer(self.text)] + [len(self.text)]
+        return InputError(f"{cause} (column {starts[self.position] + 1} of {brief(self.text)})")
+
+    def unexpected(self, wanted: str) -> InputError:
+        token = self.tokens[self.position]
+        hint = f"; {_HINTS[token]}" if token in _HINTS else ""
+        return self.error(f"expected {wanted} but found {brief(token) if token else 'the end'}{hint}")
+
+    def expect(self, token: str) -> None:
+        if self.tokens[self.position] != token:
+            raise self.unexpected(repr(token))
+        self.position += 1
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > Limits.NESTING:
+            raise self.error(f"the formula nests deeper than {Limits.NESTING} levels")
+
+    def expression(self, floor: int) -> Syntax:
+        self.descend()
+        tree = self.operand()
+        while (binding := _BINDING.get(self.tokens[self.position], 0)) > floor:
+            tree = self.comparison(tree) if binding == COMPARE else self.chain(tree, binding)
+        self.depth -= 1
+        return tree
+
+    def chain(self, first: Syntax, binding: int) -> Syntax:
+        operands, symbol = [first], ""
+        while _BINDING.get(self.tokens[self.position]) == binding:
+            symbol = self.tokens[self.position]
+            self.position += 1
+            operand = self.expression(binding)
+            operands.append(Syntax("-", [operand]) if symbol == "-" else operand)
+        return Syntax("+" if binding == SUM else symbol, operands)
+
+    def comparison(self, left: Syntax) -> Syntax:
+        symbol = self.tokens[self.position]
+        self.position += 1
+        operands = self.items("[", "]") if symbol == "in" else [self.expression(COMPARE)]
+        if _BINDING.get(self.tokens[self.position]) == COMPARE:
+            raise self.error("comparisons do not chain; join them with 'and'")
+        return Syntax(symbol, [left, *operands])
+
+    def items(self, opening: str, closing: str) -> list[Syntax]:
+        self.expect(opening)
+        items = []
+        while self.tokens[self.position] != closing:
+            items.append(self.expression(0))
+            if self.tokens[self.position] != ",":
+                break
+            self.position += 1
+        self.expect(closing)
+        return items
+
+    def operand(self) -> Syntax:
+        token = self.tokens[self.position]
+        if token not in KEYWORDS and _STARTS_NAME(token):
+            return self.name_or_call(token)
+        if token in ("not", "-", "("):
+            return self.prefixed(token)
+        if token in ("true", "false"):
+            leaf = Syntax("truth", token == "true")
+        elif token[:1].isascii() and token[:1].isdigit():
+            if "." in token or len(token) > Limits.NUMBER_DIGITS:
+                raise self.error(f"{brief(token)} is not a usable integer; formulas have no fractions")
+            leaf = Syntax("value", int(token))
+        elif len(token) > 1 and token[0] in "'\"`":
+            leaf = Syntax("variable" if token[0] == "`" else "value", token[1:-1].replace(token[0] * 2, token[0]))
+        else:
+            raise self.unexpected("a variable, a value or '('")
+        self.position += 1
+        return leaf
+
+    def prefixed(self, token: str) -> Syntax:
+        self.position += 1
+        if token != "(":
+            return Syntax(token, [self.expression(NOT if token == "not" else PRODUCT)])
+        inner = self.expression(0)
+        self.expect(")")
+        return inner
+
+    def name_or_call(self, name: str) -> Syntax:
+        called = self.tokens[self.position + 1] == "("
+        if called and name not in _FUNCTIONS:
+            raise self.error(f"unknown function {name!r}{suggestion(name, _FUNCTIONS).rstrip('?')}")
+        self.position += 1
+        if not called:
+            return Syntax("variable" if isinstance(self.text, WrittenOut) else "name", name)
+        arguments = self.items("(", ")")
+        if name != "alldifferent" and len(arguments) != 1:
+            raise self.error(f"{name} takes one argument")
+        return Syntax(name, arguments)

@@ -1,0 +1,61 @@
+"""Probability tables as other tools write them, turned into chance variables."""
+
+import itertools
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+from riskbound.base.errors import InputError, inside
+from riskbound.model.language.domains import Value
+from riskbound.model.language.spelling import value_text, variable_text
+from riskbound.model.variables import Variable, chance
+
+_ROUNDING = 0.011  # three rows of 0.33, and no more
+
+
+def values_of(states: Sequence[object]) -> list[Value]:
+    """Integers where every state is spelt as one, so that formulas can do arithmetic on them."""
+    words = [str(state).lower() if isinstance(state, bool) else str(state) for state in states]
+    return [*map(int, words)] if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", word) for word in words) else [*words]
+
+
+def table_variable(
+    name: str,
+    parents: Sequence[str],
+    numbers: Sequence[float],
+    domains: Mapping[str, Sequence[Value]],
+    warn: Callable[[str], None],
+    observed: bool = True,
+) -> Variable:
+    """In `numbers` the variable varies fastest, then the last parent.
+
+    A row of zeros becomes uniform. Whether its parents are truly impossible is for the caller to check.
+    """
+    size = len(domains[name])
+    combinations = math.prod(len(domains[parent]) for parent in parents)
+    if len(numbers) != size * combinations:
+        raise InputError(f"the table has {len(numbers)} numbers where {size * combinations} are needed", (name,))
+    atoms = [[f"{variable_text(parent)} == {value_text(value)}" for value in domains[parent]] for parent in parents]
+    guards: dict[tuple[float, ...], list[str]] = {}
+    for number, combination in enumerate(itertools.product(*atoms)):
+        guard = " and ".join(combination)
+        with inside(name):
+            row = _normalised(numbers[number * size : (number + 1) * size], name, guard, warn)
+        guards.setdefault(row, []).append(guard)
+    *rarer, commonest = sorted(guards, key=lambda row: len(guards[row]))
+    cases = [*((" or ".join(guards[row]), row) for row in rarer), (None, commonest)]
+    return chance(name, domains[name], cases, observed=observed)
+
+
+def _normalised(row: Sequence[float], name: str, guard: str, warn: Callable[[str], None]) -> tuple[float, ...]:
+    where = f" for {guard}" if guard else ""
+    if not all(0 <= number <= 101 for number in row):
+        raise InputError(f"the row{where} holds a number that is no probability")
+    total = math.fsum(row)
+    if total == 0 and guard:
+        return (1 / len(row),) * len(row)
+    if abs(total / 100 - 1) <= _ROUNDING:
+        warn(f"the table of {name} is in percent and was normalised")
+    elif abs(total - 1) > _ROUNDING:
+        raise InputError(f"the row{where} sums to {total:.6g}, not 1")
+    return tuple(number / total for number in row)

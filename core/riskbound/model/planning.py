@@ -1,0 +1,107 @@
+"""The planning model: a transition system whose states show only an observation."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from riskbound.base.errors import InputError, brief, suggestion
+from riskbound.base.frozen import FrozenMap
+from riskbound.base.upstairs import views
+from riskbound.model import document, fields
+from riskbound.model.stored import Stored
+
+OBJECTIVES = ("eventual", "bounded", "repeated-eventual", "repeated-bounded")
+
+
+class Situation(NamedTuple):
+    observation: str
+    actions: Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class PlanningModel(Stored):
+    """`states` maps each name to {"observation": ..., "actions": {action: possible successors}}."""
+
+    states: Mapping[str, Situation]
+    initial: tuple[str, ...]
+    goal: tuple[str, ...]
+    objective: str
+    max_memory: int
+    name: str
+    description: str
+
+    def __init__(
+        self,
+        states: Mapping[str, Mapping[str, Any]],
+        initial: Iterable[str],
+        goal: Iterable[str],
+        *,
+        objective: str = "repeated-eventual",
+        max_memory: int = 4,
+        name: str = "",
+        description: str = "",
+    ) -> None:
+        if objective not in OBJECTIVES:
+            raise InputError(f"unknown objective {brief(objective)}{suggestion(objective, OBJECTIVES)}", ("objective",))
+        if type(max_memory) is not int or max_memory < 1:
+            raise InputError("expected a whole number of at least 1", ("max_memory",))
+        known = {fields.name(state, "states") for state in fields.mapping(states, "states")}
+        situations = {}
+        for state, entry in states.items():
+            try:
+                situations[str(state)] = _situation(entry, known)
+            except InputError as error:
+                error.place = ("states", str(state), *error.place)
+                raise
+        vars(self).update(
+            states=FrozenMap(situations), initial=_states(initial, known, "initial"), goal=_states(goal, known, "goal")
+        )
+        vars(self).update(objective=objective, max_memory=max_memory)
+        vars(self).update(name=fields.free_text(name, "name"), description=fields.free_text(description, "description"))
+        if not self.initial:
+            raise InputError("at least one state must be initial", ("initial",))
+
+    @classmethod
+    def from_dict(cls, entries: Mapping[str, Any]) -> "PlanningModel":
+        needed = ("states", "initial", "goal")
+        top = fields.record(entries, (*document.HEADER, *needed, "objective", "max_memory"), needed)
+        document.check_format(top)
+        return cls(**{key: item for key, item in top.items() if key not in ("format", "kind")})
+
+    def to_dict(self) -> dict[str, Any]:
+        states = {
+            state: {"observation": seen, "actions": {action: list(after) for action, after in actions.items()}}
+            for state, (seen, actions) in self.states.items()
+        }
+        header = document.write_header("planning", self.name, self.description)
+        settings = {"objective": self.objective, "max_memory": self.max_memory}
+        return {**header, **settings, "states": states, "initial": list(self.initial), "goal": list(self.goal)}
+
+    def to_networkx(self) -> Any:
+        """A MultiDiGraph of the states, with an edge to each possible successor whose key is the action."""
+        return views().planning_graph(self)
+
+    def __repr__(self) -> str:
+        return f"<PlanningModel: {len(self.states)} states, {self.objective}>"
+
+
+def _situation(entry: object, known: set[str]) -> Situation:
+    given = fields.record(entry, ("observation", "actions"), ("observation",))
+    actions = {}
+    for action, successors in fields.mapping(given.get("actions") or {}, "actions").items():
+        actions[str(action)] = _states(successors, known, "actions", str(action))
+        if not successors:
+            raise InputError(
+                "an action needs a successor; leave it out if the state lacks it", ("actions", str(action))
+            )
+    return Situation(str(fields.value(given["observation"], "observation")), FrozenMap(actions))
+
+
+def _states(items: object, known: set[str], *place: str) -> tuple[str, ...]:
+    names = tuple(map(str, fields.sequence(items, *place)))
+    if not known.issuperset(names):
+        index = next(index for index, name in enumerate(names) if name not in known)
+        raise InputError(
+            f"unknown state {brief(names[index])}{suggestion(names[index], sorted(known))}", (*place, index)
+        )
+    return names

@@ -1,1 +1,0 @@
-"""Graphs and pages that show models and answers."""

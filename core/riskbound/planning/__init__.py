@@ -1,1 +1,0 @@
-"""Planning under partial observability, and the controllers that answer it."""

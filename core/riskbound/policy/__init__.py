@@ -1,1 +1,0 @@
-"""Policies: their value tables, their queries and their files. Nothing here imports a solver backend."""

@@ -1,0 +1,1 @@
+"""What stages see: slots, rules, links and temporal networks."""

@@ -1,0 +1,1 @@
+"""Dense tables of probabilities, and sums over their products."""

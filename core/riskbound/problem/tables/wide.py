@@ -1,0 +1,72 @@
+"""Arrays of non-negative numbers that cannot underflow: each entry has an exponent of its own.
+
+One scale for a whole table is not enough. After many findings against it a value may be 1e-400 times as likely as
+another, and later findings may bring it back.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from riskbound.base.tolerance import TINY
+from riskbound.logic.arrays import Array
+
+_EXPONENT_OF_ZERO = -(2**60)
+_VANISHED = -2000  # a shift by this leaves nothing of a float
+
+
+@dataclass(frozen=True)
+class Wide:
+    """The numbers `mantissas * 2**exponents`. A mantissa is 0, or at least 0.5 and below 1."""
+
+    mantissas: Array
+    exponents: Array
+
+    @classmethod
+    def of(cls, numbers: Array, exponents: Array | int = 0) -> Wide:
+        """The numbers, times 2 to the exponents."""
+        mantissas, own = np.frexp(np.asarray(numbers, dtype=np.float64))
+        return cls(mantissas, np.where(mantissas > 0, own.astype(np.int64) + exponents, _EXPONENT_OF_ZERO))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.mantissas.shape
+
+    def __getitem__(self, index: Any) -> Wide:
+        return Wide(self.mantissas[index], self.exponents[index])
+
+    def __mul__(self, other: Wide) -> Wide:
+        return Wide.of(self.mantissas * other.mantissas, self.exponents + other.exponents)
+
+    def __truediv__(self, other: Wide) -> Wide:
+        return Wide.of(self.mantissas / other.mantissas, self.exponents - other.exponents)
+
+    def transpose(self, axes: Sequence[int]) -> Wide:
+        return Wide(self.mantissas.transpose(axes), self.exponents.transpose(axes))
+
+    def reshape(self, shape: Sequence[int]) -> Wide:
+        return Wide(self.mantissas.reshape(shape), self.exponents.reshape(shape))
+
+    def sum(self, axis: int) -> Wide:
+        largest = self.exponents.max(axis=axis, keepdims=True)
+        return Wide.of(self.over_power(largest).sum(axis=axis), largest.squeeze(axis))
+
+    def group_sums(self, groups: Array, count: int) -> Wide:
+        """The sum of each of `count` groups, given each entry's group."""
+        largest = np.full(count, _EXPONENT_OF_ZERO)
+        np.maximum.at(largest, groups, self.exponents)
+        return Wide.of(np.bincount(groups, self.over_power(largest[groups]), count), largest)
+
+    def over_power(self, exponents: Array | int) -> Array:
+        """The numbers divided by 2 to the exponents, as floats."""
+        shifts = np.maximum(self.exponents - exponents, _VANISHED).astype(np.int32)
+        with np.errstate(under="ignore"):
+            return np.asarray(np.ldexp(self.mantissas, shifts))
+
+    def floats(self, exponent: int = 0) -> Array:
+        """The numbers divided by 2 to the exponent, with none that is positive turned into 0."""
+        return np.where(self.mantissas > 0, np.maximum(self.over_power(exponent), TINY), 0.0)

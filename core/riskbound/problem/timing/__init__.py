@@ -1,0 +1,1 @@
+"""Algorithms on temporal networks whose links are all active."""

@@ -1,0 +1,69 @@
+"""Simple temporal networks: a schedule, or the negative cycle that rules one out."""
+
+from collections import deque
+from collections.abc import Iterable
+from fractions import Fraction
+
+from riskbound.problem.problem import Link
+
+Time = int | Fraction
+
+
+def has_schedule(links: Iterable[Link]) -> bool:
+    """Whether the links, whatever their guards, have a schedule or, with contingent ones, are controllable."""
+    return isinstance(execution_of(links), dict)
+
+
+def execution_of(links: Iterable[Link]) -> dict[str, int] | list[Link]:
+    """As earliest_times, but contingent links must be controllable, and then no times are fixed beforehand."""
+    links = list(links)
+    times = earliest_times(links)
+    if isinstance(times, list) or not any(link.contingent for link in links):
+        return times
+    from riskbound.problem.timing.controllability import Controllability
+
+    conflict = Controllability(links).conflict
+    return {} if conflict is None else conflict.links
+
+
+def earliest_times(links: Iterable[Link]) -> dict[str, int] | list[Link]:
+    """Each event's earliest time in ticks, none below 0; or the links of a negative cycle."""
+    pushes: dict[str, list[tuple[str, int, Link]]] = {}
+    for link in links:
+        pushes.setdefault(link.start, [])
+        pushes.setdefault(link.end, [])
+        for source, target, weight in link.arcs():
+            pushes[target].append((source, -weight, link))
+    times = dict.fromkeys(pushes, 0)
+    causes: dict[str, tuple[str, Link]] = {}
+    queue, queued, moves = deque(times), set(times), 0
+    while queue:
+        event = queue.popleft()
+        queued.remove(event)
+        for other, gap, link in pushes[event]:
+            if times[event] + gap > times[other]:
+                times[other], causes[other] = times[event] + gap, (event, link)
+                moves += 1
+                if moves % len(times) == 0 and (cycle := _cycle(causes)):
+                    return cycle
+                if other not in queued:
+                    queued.add(other)
+                    queue.append(other)
+    return times
+
+
+def _cycle(causes: dict[str, tuple[str, Link]]) -> list[Link]:
+    """A cycle among the causes, which is always a negative one; empty when there is none."""
+    walked_from: dict[str, str] = {}
+    for first in causes:
+        event = first
+        while event in causes and event not in walked_from:
+            walked_from[event], event = first, causes[event][0]
+        if walked_from.get(event) == first:
+            cycle: list[Link] = []
+            closing = event
+            while not cycle or event != closing:
+                event, link = causes[event]
+                cycle.append(link)
+            return list(dict.fromkeys(reversed(cycle)))
+    return []

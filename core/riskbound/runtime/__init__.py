@@ -1,1 +1,0 @@
-"""What one solve runs on: hooks, the plugin registry, settings and worker processes."""

@@ -1,1 +1,0 @@
-"""What the SAT-based plugins share."""

@@ -1,0 +1,1 @@
+"""The coordinator, and reading a file through its format."""

@@ -1,0 +1,62 @@
+"""Hands a model to the plugins that prepare it, and a problem to an engine."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from riskbound.answers.policy.policy import course_of
+from riskbound.answers.policy.table import ValueTable
+from riskbound.answers.result import Result, Solution
+from riskbound.framework.hooks import PREPARATIONS, EngineRequest, PrepareRequest
+from riskbound.framework.session import Session
+from riskbound.model.lenses import problem_of
+from riskbound.model.model import Model
+from riskbound.model.prepared import Prepared
+from riskbound.problem.observation import sight_features
+from riskbound.solving.audit import checked_result, checked_solutions
+
+COMPILES = "compiles"  # the feature of an engine whose every answer comes with its whole policy
+
+
+def prepare(model: Model, session: Session, observe: str = "ordered") -> Prepared:
+    """The model after the plugins that run before any engine."""
+    prepared = Prepared(model)
+    for kind in PREPARATIONS:
+        if kind in problem_of(model).features:
+            request = PrepareRequest(prepared.model, session, observe, partial(_solve_prepared, session, observe))
+            step = session.registry.call(session.chosen(kind), "riskbound_prepare", request)
+            prepared = Prepared(step.model, (*prepared.causal_links, *step.causal_links))
+    return prepared
+
+
+def run_engine(request: EngineRequest, session: Session) -> Result:
+    """The checked answer of the configured engine, or of those that bid best."""
+    needs = {*request.problem.features, *sight_features(request.problem)}
+    if request.best > 1:
+        needs.add("ranking")
+    return session.contest("engine", session.choice("engine"), needs, request, partial(_run, request, session))
+
+
+def ranked_solutions(model: Model, session: Session) -> Iterator[Solution]:
+    """The checked solutions of a prepared model without chance, cheapest first."""
+    request = EngineRequest(model, problem_of(model), session)
+    engine = session.chosen("engine", {*request.problem.features, "ranking"})
+    return checked_solutions(session.registry.call(engine, "riskbound_solutions", request), request, engine.name)
+
+
+def compile_table(model: Model, observe: str) -> ValueTable:
+    """The value table of a prepared model, for an answer that came without one."""
+    session = Session()
+    session.prefer("engine", COMPILES)
+    policy = _solve_prepared(session, observe, model).policy
+    assert policy is not None
+    return course_of(policy).table
+
+
+def _solve_prepared(session: Session, observe: str, model: Model) -> Result:
+    return run_engine(EngineRequest(model, problem_of(model, observe), session, observe), session)
+
+
+def _run(request: EngineRequest, session: Session, name: str) -> Result:
+    session.ledger.plugins["engine"] = name
+    result = session.registry.call(session.registry.named("engine", name), "riskbound_engine", request)
+    return checked_result(result, request, name)

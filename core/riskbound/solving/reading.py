@@ -1,0 +1,61 @@
+"""Takes a file to a model through the format plugins."""
+
+import os
+import warnings
+from collections.abc import Collection
+from functools import partial
+from typing import Any
+
+from riskbound.answers.policy.storage import is_policy_file
+from riskbound.base.disk import FilePath, read_bytes
+from riskbound.base.errors import InputError, in_file, listing
+from riskbound.framework.config import ConfigSource
+from riskbound.framework.hooks import ReadRequest
+from riskbound.framework.registry import Entry, Registry
+from riskbound.framework.session import Session
+from riskbound.model.model import Model
+
+
+def load(path: FilePath, *, config: ConfigSource = None) -> Any:
+    """The Model, EpisodicModel or PlanningModel in a file of any installed format."""
+    session = Session(config)
+    model = read_file(path, session)
+    for message in session.ledger.warnings:
+        warnings.warn(message, stacklevel=2)
+    return model
+
+
+def read_file(path: FilePath, session: Session, needs: Collection[str] = ()) -> Any:
+    """`needs` limits the formats to those with these features."""
+    request = ReadRequest(os.fspath(path), read_bytes(path), session, partial(_read_other, session))
+    with in_file(request.path):
+        model = session.registry.call(_format_of(request, session.registry, needs), "riskbound_read", request)
+    return model
+
+
+def read_decision_model(path: FilePath, session: Session) -> Model:
+    model = read_file(path, session)
+    if not isinstance(model, Model):
+        raise InputError(
+            "this command takes a decision model; `solve` and `report` take the others", file=os.fspath(path)
+        )
+    return model
+
+
+def _read_other(session: Session, path: str, needs: Collection[str]) -> Any:
+    return read_file(path, session, needs)
+
+
+def _format_of(request: ReadRequest, registry: Registry, needs: Collection[str]) -> Entry:
+    """A format that claims both the extension and the content; else the content; else the extension."""
+    if is_policy_file(request.data):
+        raise InputError("this is a saved policy, not a problem; use `riskbound query` or Policy.load")
+    formats = [entry for entry in registry.supporting("format", needs) if not entry.unavailable]
+    by_name = [entry for entry in formats if request.path.lower().endswith(entry.info.extensions)]
+    for entry in (*by_name, *(entry for entry in formats if entry not in by_name)):
+        if registry.call(entry, "riskbound_recognise", request):
+            return entry
+    if not by_name:
+        known = listing(sorted({extension for entry in formats for extension in entry.info.extensions}), 30)
+        raise InputError(f"neither the name nor the content matches a known format ({known})")
+    return by_name[-1]

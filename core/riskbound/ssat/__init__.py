@@ -1,1 +1,0 @@
-"""Stochastic satisfiability: the encoding, the search, and the circuits that record an answer."""

@@ -1,1 +1,0 @@
-"""Temporal networks: schedules, controllability, precedence, and whether a promise can be kept."""

@@ -1,0 +1,1 @@
+"""What several plugins share. It is written against the public modules, as they are."""

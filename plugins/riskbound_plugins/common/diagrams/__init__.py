@@ -1,0 +1,1 @@
+"""From a decision diagram to the value of every history."""

@@ -1,0 +1,51 @@
+"""Quick measures of a problem, for bids."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from riskbound.plugin import Formula, Problem, Rows, Sum, Within, extent, variables_of
+
+_FEW_WORLDS = 2**14
+_MOST_COUNTED = 1e30
+
+
+def worlds_over(names: Iterable[str], sizes: Mapping[str, int]) -> float:
+    """How many combinations of values the variables have, up to a number too large to matter."""
+    count = 1.0
+    for name in names:
+        count = min(count * sizes[name], _MOST_COUNTED)
+    return count
+
+
+def is_tiny(problem: Problem) -> bool:
+    """Whether any method will be done before a second process could start."""
+    return worlds_over(problem.sizes, problem.sizes) <= _FEW_WORLDS
+
+
+def written_size(problem: Problem) -> float:
+    """About how many gates it takes to write out the rules and the costs."""
+    pending: list[Formula] = [rule.formula for rule in problem.rules] + [charge.guard for charge in problem.charges]
+    seen, size = set(pending), float(sum(problem.sizes.values()))
+    while pending:
+        formula = pending.pop()
+        size += _own_size(formula, problem.sizes)
+        fresh = [part for part in formula.operands() if isinstance(part, Formula) and part not in seen]
+        seen.update(fresh)
+        pending += fresh
+    return size
+
+
+def _own_size(formula: Formula, sizes: Mapping[str, int]) -> float:
+    """A sum takes a gate for each running total and each value of its next part."""
+    if isinstance(formula, Rows):
+        return len(formula.rows) * len(formula.variables)
+    if not (isinstance(formula, Within) and isinstance(formula.term, Sum)):
+        return 1
+    size, totals, span = 0.0, 1.0, 1.0
+    for weight, part in formula.term.parts:
+        low, high = extent(part)
+        values = min(worlds_over(variables_of(part), sizes), high - low + 1)
+        size += totals * values
+        span += min(abs(weight) * (high - low), _MOST_COUNTED)
+        totals = min(totals * values, span)
+    return size if math.isfinite(size) else _MOST_COUNTED

@@ -1,0 +1,1 @@
+"""Formulas and problems as clauses."""

@@ -1,0 +1,115 @@
+"""Formulas as clauses, with one Boolean variable for each value of each variable."""
+
+import itertools
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+
+from riskbound.plugin import (
+    Assignment,
+    Builder,
+    Formula,
+    Not,
+    Or,
+    Problem,
+    Rows,
+    Slot,
+    TemporalNetwork,
+    Within,
+    conjuncts,
+    negation,
+)
+from riskbound_plugins.common.sat.gates import Gate, Gates
+from riskbound_plugins.common.sat.interface import Clause
+
+_MOST_PAIRWISE = 50
+
+
+class SatEncoding:
+    """Clauses go to `add` as they are made, so formulas can follow at any time."""
+
+    def __init__(self, sizes: Mapping[str, int], add: Callable[[Clause], object]) -> None:
+        self.add, self.gates = add, Gates(0)
+        self.builder = Builder(self.gates, sizes)
+        add([self.gates.true.literal])
+        for name, size in sizes.items():
+            self.gates.values[name] = self.one_of(size)
+
+    def one_of(self, size: int) -> list[Gate]:
+        """Fresh gates of which exactly one holds."""
+        if size <= 2:
+            first = self.gates.fresh() if size == 2 else self.gates.true
+            self.add([first.literal, -first.literal])  # so that the solver's models name it
+            return [first, ~first][:size]
+        values = [self.gates.fresh() for _ in range(size)]
+        literals = [value.literal for value in values]
+        self.add(literals)
+        if size <= _MOST_PAIRWISE:
+            for a, b in itertools.combinations(literals, 2):
+                self.add((-a, -b))
+            return values
+        earlier = literals[0]
+        for literal in literals[1:]:
+            so_far = self.gates.fresh().literal
+            for clause in ((-earlier, -literal), (-earlier, so_far), (-literal, so_far)):
+                self.add(clause)
+            earlier = so_far
+        return values
+
+    def implying(self, gate: Gate) -> int:
+        """A literal that can be true only where the gate is."""
+        for clause in self.gates.support(gate):
+            self.add(clause)
+        return gate.literal
+
+    def literal(self, formula: Formula) -> int:
+        """A literal that can be true only where the formula holds."""
+        return self.implying(self.builder(formula))
+
+    def require(self, formulas: Iterable[Formula], unless: Sequence[int] = ()) -> None:
+        """The formulas hold, or one of the literals does."""
+        sums = []
+        for formula in conjuncts(*formulas):
+            if isinstance(formula, Within):
+                sums.append(formula)
+            elif isinstance(formula, Not) and isinstance(formula.operand, Rows):
+                columns = [self.gates.values[name] for name in formula.operand.variables]
+                for row in sorted(formula.operand.rows):
+                    self.add([*unless, *(-column[index].literal for column, index in zip(columns, row, strict=True))])
+            else:
+                self.add([*unless, *map(self.literal, formula.parts if isinstance(formula, Or) else [formula])])
+        for _, gate in self.builder.conjuncts(sums):
+            self.add([*unless, self.implying(gate)])
+
+    def require_possible(self, slots: Iterable[Slot]) -> None:
+        """No slot, each without conditions, takes a value whose weight is 0."""
+        for slot in slots:
+            unmatched = self.gates.true
+            for guard, row in slot.rows:
+                for value, weight in zip(self.gates.values[slot.name], row, strict=True):
+                    if not weight:
+                        self.add([self.implying(~(unmatched & self.builder(guard))), -value.literal])
+                unmatched &= ~self.builder(guard)
+
+    def assignment(self, true_literals: Collection[int]) -> dict[str, int]:
+        return {
+            name: next((index for index, value in enumerate(values) if value.literal in true_literals), 0)
+            for name, values in self.gates.values.items()
+        }
+
+    def exclude(self, assignment: Assignment) -> None:
+        self.add([-self.gates.values[name][index].literal for name, index in assignment.items()])
+
+    def rejects_timing(self, problem: Problem, assignment: Assignment) -> bool:
+        """Whether the assignment lacks a schedule. If so, its negative cycle is ruled out from now on."""
+        cycle = TemporalNetwork(problem.links).under(assignment).schedule()
+        if isinstance(cycle, dict):
+            return False
+        self.add([self.literal(negation(link.guard)) for link in cycle])
+        return True
+
+
+def encode_decisions(problem: Problem, add: Callable[[Clause], object]) -> SatEncoding:
+    """Everything but the links, which are checked lazily, and the costs."""
+    encoding = SatEncoding(problem.sizes, add)
+    encoding.require_possible(problem.without_conditionals().slots)
+    encoding.require(rule.formula for rule in problem.rules)
+    return encoding

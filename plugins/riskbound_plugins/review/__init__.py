@@ -1,0 +1,1 @@
+"""Plugins that add facts to a finished result."""
