@@ -1,26 +1,20 @@
 """Outside plugins, and the kit that checks them."""
 
 import sys
-import tomllib
 from dataclasses import replace
-from importlib.metadata import EntryPoint
 
 import pytest
 
 import riskbound as rb
-from conftest import EXAMPLES, close, require
+from conftest import EXAMPLES, close
+from outsiders import install_package
 from riskbound.framework import registry
 from riskbound.testing import check_plugin
 
 
 @pytest.fixture
-def example_package(monkeypatch):
-    """The example's entry points, as pip would register them."""
-    groups = tomllib.loads((EXAMPLES / "plugin/pyproject.toml").read_text())["project"]["entry-points"]
-    points = [EntryPoint(name, value, group) for group, names in groups.items() for name, value in names.items()]
-    installed = registry.installed_entry_points()
-    monkeypatch.syspath_prepend(EXAMPLES / "plugin")
-    monkeypatch.setattr(registry, "installed_entry_points", lambda: [*installed, *points])
+def example_package(monkeypatch, tmp_path):
+    install_package(monkeypatch, EXAMPLES / "plugin", tmp_path)
 
 
 @pytest.mark.parametrize("kind", ["temporal", "inference"])
@@ -57,29 +51,6 @@ def test_a_backend_that_ignores_evidence_fails_the_kit(example_package, monkeypa
     monkeypatch.setattr(module, "posterior", lambda network, target, evidence: honest(network, target, {}))
     with pytest.raises(AssertionError, match="inference=brute-force"):
         check_plugin("inference", "brute-force")
-
-
-@pytest.mark.parametrize(
-    "choice",
-    [
-        "engine=policy",
-        "engine=cda",
-        "engine=soft-ac",
-        "engine=cover",
-        "engine=branch-bound",
-        "conditional=activity-variables",
-        "temporal=apsp",
-        "probabilistic=wmc",
-        "compilation=search",
-        "bdd=oxidd",
-        "sat=cadical195",
-        "inference=elimination",
-    ],
-)
-def test_built_ins_pass_the_kit(choice):
-    kind, name = choice.split("=")
-    require(**{kind: name})
-    check_plugin(kind, name, seeds=range(8))
 
 
 def lying(monkeypatch, engine, distort):

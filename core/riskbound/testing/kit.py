@@ -1,131 +1,118 @@
-"""Checks a plugin against exhaustive answers, on models with the features that it declares."""
+"""`check_plugin`: picks the checks for a plugin's kind, and runs them on each seed."""
 
-import math
-import random
-from collections.abc import Iterable, Mapping
-from fractions import Fraction
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from riskbound.analysis.posterior import posterior
-from riskbound.answers.policy.policy import Policy
-from riskbound.answers.result import Result
-from riskbound.base.errors import ConfigError, HistoryError
+from riskbound.base.disk import FilePath
+from riskbound.base.errors import ConfigError, UnsupportedError, suggestion
 from riskbound.framework.hooks import STAGES
 from riskbound.framework.registry import Registry
-from riskbound.framework.session import Session
-from riskbound.model.model import Model
-from riskbound.solving.coordinator import solve
-from riskbound.solving.engines import COMPILES
-from riskbound.testing import exhaustive
-from riskbound.testing.cases import Case, World, random_case
+from riskbound.testing import controllers, decisions, diagrams, episodes, executors, inference, preparations, sat
+from riskbound.testing.formats import FormatChecks, Samples
+from riskbound.testing.policies import check_random_history
+from riskbound.testing.subject import Subject
 
-_GENERATED = frozenset({"chance", "dependent", "hidden", "conditional", "temporal", "costs"})
-# What the stages before each one have removed by the time that it runs.
-_ALREADY_GONE = {"conditional": set(), "temporal": {"conditional"}} | {
-    s: {"conditional", "temporal"} for s in STAGES[2:]
+__all__ = ["check_plugin", "check_random_history"]
+
+Check = Callable[[Subject, int], None]  # checks the subject on the case of one seed
+_CHECKS: dict[str, Check] = {
+    "engine": decisions.check_engine,
+    "activities": preparations.check_activities,
+    "distributions": preparations.check_distributions,
+    **dict.fromkeys(STAGES, decisions.check_stage),
+    "review": decisions.check_bystander,
+    "observer": decisions.check_bystander,
+    "bdd": diagrams.check_bdd,
+    "sat": sat.check_sat,
+    "inference": inference.check_inference,
+    "executor": executors.check_executor,
+}
+_CHECKS_OF_OTHER_MODELS: dict[str, Check] = {
+    "episodic": episodes.check_episodic_engine,
+    "planning": controllers.check_planning_engine,
 }
 
 
 def check_plugin(
-    kind: str, name: str, *, seeds: Iterable[int] = range(50), config: Mapping[str, Any] | None = None
+    kind: str,
+    name: str,
+    *,
+    seeds: Iterable[int] = range(50),
+    config: Mapping[str, Any] | None = None,
+    samples: Mapping[Any, Any] | Iterable[FilePath] = (),
 ) -> None:
-    """Raise AssertionError, with the model, on the first wrong answer. Call it from a test.
+    """Raise AssertionError, with the input, on an installed plugin's first wrong answer. Call it from a test.
 
-    `kind` is "engine", a stage, "bdd", "sat" or "inference". `config` adds settings, such as the plugin's own.
+    Each seed makes a small random case with the features that the plugin declares. A plugin may decline some cases
+    by UnsupportedError, which gives a warning, but not all. `config` adds settings, such as the plugin's own.
+    `samples` is for a format: the paths of some good files, or a mapping from each path to the model that it holds.
     """
-    declared = Registry().choose(kind, name).info.features
-    if kind not in (*STAGES, "engine", "bdd", "sat", "inference") or not declared.isdisjoint({"episodic", "planning"}):
-        raise ConfigError(f"the kit has no cases for {kind}={name}")
-    features = _GENERATED & (declared | _ALREADY_GONE.get(kind, set())) if kind in (*STAGES, "engine") else _GENERATED
-    compiling = Session().candidates("engine", [COMPILES])
-    settings = {"engine": compiling[0], kind: name}
-    if kind == "sat":
-        features, settings["engine"] = features - {"chance"}, Session().candidates("engine", ["ranking"])[0]
-    sight = declared & {"adaptive", "blind"} if kind == "engine" else set()
-    observe = "all" if sight == {"adaptive"} else "none" if sight == {"blind"} else "ordered"
+    kinds = [*_CHECKS, "format"]
+    if kind not in kinds:
+        raise ConfigError(f"the kit knows no kind {kind!r}{suggestion(kind, kinds)}")
+    subject = Subject(Registry().choose(kind, name), config or {})
+    files = _as_samples(samples)
+    if kind == "format":
+        _check_format(subject, files, list(seeds))
+    elif files:
+        raise ConfigError(f"only a format takes samples, and {subject} is none")
+    else:
+        all_seeds = list(seeds)
+        for check in _checks_for(subject):
+            _check_seeds(subject, check, all_seeds)
+
+
+def _as_samples(samples: Mapping[Any, Any] | Iterable[FilePath]) -> Samples:
+    if isinstance(samples, Mapping):
+        return {Path(path): model for path, model in samples.items()}
+    if isinstance(samples, str | os.PathLike):
+        return {Path(samples): None}
+    return dict.fromkeys(map(Path, samples))
+
+
+def _checks_for(subject: Subject) -> list[Check]:
+    """An engine is checked on each kind of model that it declares. Any other feature is one of decision models."""
+    if subject.kind != "engine":
+        return [_CHECKS[subject.kind]]
+    checks = [check for feature, check in _CHECKS_OF_OTHER_MODELS.items() if feature in subject.features]
+    if not checks or subject.features - _CHECKS_OF_OTHER_MODELS.keys():
+        checks.append(_CHECKS["engine"])
+    return checks
+
+
+def _check_seeds(subject: Subject, check: Check, seeds: Sequence[int]) -> None:
+    refusals = []
     for seed in seeds:
-        rng = random.Random(seed)
-        case = random_case(seed, {each for each in sorted(features) if rng.random() < 0.8}, influence=observe != "all")
-        model = Model.from_dict(case.document())
         try:
-            if kind == "inference":
-                _check_posterior(case, model, rng, settings | dict(config or {}))
-                continue
-            result = solve(model, config=settings | dict(config or {}), observe=observe)
-            for key, wanted in exhaustive.answer(case, observe).items():
-                _expect(key, getattr(result, key), wanted)
-            if result.status == "solved" and not any(each.rows for each in case.variables.values()):
-                _check_assignment(case, result)
-            plain = not case.costs and all(variable.observed for variable in case.variables.values())
-            if plain and result.policy and settings["engine"] in compiling:
-                check_random_history(case, result.policy, rng)
+            check(subject, seed)
+        except UnsupportedError as refusal:
+            refusals.append(refusal)
         except Exception as error:
-            raise AssertionError(f"{kind}={name}, seed {seed}: {error}\nThe model: {model.to_dict()}") from error
+            raise _failure(f"{subject}, seed {seed}", error) from error
+    if refusals and len(refusals) == len(seeds):
+        raise _failure(f"{subject} declined every case", refusals[0]) from refusals[0]
+    if refusals:
+        warnings.warn(f"{subject} declined {len(refusals)} of {len(seeds)} cases: {refusals[0]}", stacklevel=3)
 
 
-def _check_assignment(case: Case, result: Result) -> None:
-    if result.assignment is None:
-        raise AssertionError("a model without chance is solved, and there is no assignment")
-    world = dict.fromkeys(case.variables) | dict(result.assignment)
-    _expect(f"that {world} is an assignment", any(world == other for other, _ in exhaustive.worlds(case)), True)
-    _expect(f"that {world} succeeds", exhaustive.succeeds(case, world), True)
-    _expect(f"the cost of {world}", result.expected_cost or 0, Fraction(exhaustive.cost_of(case, world)))
+def _check_format(subject: Subject, samples: Samples, seeds: Sequence[int]) -> None:
+    """A format declines a file by InputError alone, so here every other error is a failure."""
+    checks = FormatChecks(subject, samples)
+    steps: dict[str, Callable[[], None]] = {str(subject): checks.check_once}
+    steps |= {f"{subject}, seed {seed}": partial(checks.check_seed, seed) for seed in seeds}
+    for label, step in steps.items():
+        try:
+            step()
+        except Exception as error:
+            raise _failure(label, error) from error
 
 
-def check_random_history(case: Case, policy: Policy, rng: random.Random) -> None:
-    """Walks off the policy too, and through outcomes of probability 0."""
-
-    def value(world: World) -> Fraction:
-        return exhaustive.curve(case, [(world, Fraction(1))])[0].success
-
-    state, world = policy.start(), dict[str, Any]()
-    for name, variable in case.variables.items():
-        branches = dict(exhaustive.branches(case, name, world))
-        taken = rng.choice(list(branches))
-        if taken is not None:
-            _expect(f"next after {world}", state.next, name)
-            _expect(f"success after {world}", state.success_probability, value(world))
-            if variable.rows:
-                _expect(f"outcomes after {world}", state.outcomes, branches)
-            else:
-                _expect(
-                    f"options after {world}", state.options, {each: value(world | {name: each}) for each in branches}
-                )
-                _expect(f"the best option's value after {world}", value(world | {name: state.best}), value(world))
-                taken = rng.choice([taken, state.best])
-            state = state.after(taken)
-        world[name] = taken
-    _expect(f"next after {world}", state.next, None)
-    _expect(f"success after {world}", state.success_probability, Fraction(exhaustive.succeeds(case, world)))
-    _expect(f"a schedule after {world}", state.schedule() is not None, exhaustive.has_schedule(case, world))
-
-
-def _check_posterior(case: Case, model: Model, rng: random.Random, config: Mapping[str, Any]) -> None:
-    """Every decision is given, so that the backend alone answers."""
-    world = rng.choice([world for world, _ in exhaustive.worlds(case)])
-    given = {name: world[name] for name, each in case.variables.items() if not each.rows or rng.random() < 0.3}
-    if None in given.values():
-        return
-    target, masses = rng.choice(list(world)), dict[Any, Fraction]()
-    for other, p in exhaustive.worlds(case):
-        masses[other[target]] = masses.get(other[target], Fraction(0)) + p * (given.items() <= other.items())
-    total = sum(masses.values())
-    try:
-        found = posterior(model, target, given, config=config)
-    except HistoryError:
-        _expect(f"the probability of {given}", Fraction(0), total)
-        return
-    _expect(f"the probability of {given}", found.evidence_probability, total)
-    _expect(f"{target} given {given}", found.probabilities, {k: masses.get(k, 0) / total for k in found.probabilities})
-
-
-def _expect(what: str, got: Any, wanted: Any) -> None:
-    def same(a: Any, b: Any) -> bool:
-        if isinstance(b, Mapping):
-            return isinstance(a, Mapping) and a.keys() == b.keys() and all(same(a[key], b[key]) for key in b)
-        if isinstance(b, float | Fraction):
-            return a is not None and math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-12)
-        return bool(a == b)
-
-    if not same(got, wanted):
-        raise AssertionError(f"{what} is {got}, not {wanted}")
+def _failure(label: str, error: Exception) -> AssertionError:
+    """One error that says where the check stood, what went wrong, and what the plugin had been given."""
+    cause = str(error) if isinstance(error, AssertionError) else f"{type(error).__name__}: {error}"
+    inputs = getattr(error, "__notes__", [])
+    return AssertionError("\n".join([f"{label}: {cause}", *inputs]))

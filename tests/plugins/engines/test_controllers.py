@@ -1,6 +1,5 @@
 """Controllers against trying them all, and the POMDP reader."""
 
-import itertools
 import random
 import runpy
 
@@ -8,80 +7,26 @@ import pytest
 
 import riskbound as rb
 from conftest import EXAMPLES
-from riskbound.model.planning import OBJECTIVES
+from riskbound.testing.controllers import all_rules, check_answer, meets, random_planning_model
 
 MAZES = runpy.run_path(str(EXAMPLES / "mazes.py"))["FAMILIES"]
-
-
-def random_model(seed):
-    rng, names = random.Random(seed), list("abcde")
-    states = {
-        name: {
-            "observation": rng.choice("op"),
-            "actions": {action: rng.sample(names, rng.choice([1, 1, 1, 2])) for action in "lr" if rng.random() < 0.95},
-        }
-        for name in names
-    }
-    return rb.PlanningModel(states, names[: rng.randint(1, 2)], ["e"], objective=OBJECTIVES[seed % 4], max_memory=2)
-
-
-def meets(model, rules):
-    """By the transitive closure of the execution graph."""
-
-    def successors(node):
-        seen, actions = model.states[node[0]]
-        action, memory = rules.get((node[1], seen), (None, None))
-        return {(state, memory) for state in actions.get(action, ())}
-
-    def closure(nodes, through_goals):
-        while (
-            more := nodes.union(*(successors(n) for n in nodes if through_goals or n[0] not in model.goal))
-        ) != nodes:
-            nodes = more
-        return nodes
-
-    repeated = model.objective.startswith("repeated")
-    for node in closure({(state, 0) for state in model.initial}, repeated):
-        ahead = closure(successors(node), False)
-        if node[0] in model.goal:
-            good = bool(ahead) or not repeated
-        else:
-            good = (
-                bool(ahead) and node not in ahead
-                if model.objective.endswith("bounded")
-                else any(n[0] == "e" for n in ahead)
-            )
-        if not good:
-            return False
-    return True
-
-
-def tables(memory):
-    keys = list(itertools.product(range(memory), "op"))
-    return (
-        dict(zip(keys, picks, strict=True))
-        for picks in itertools.product(itertools.product("lr", range(memory)), repeat=len(keys))
-    )
 
 
 @pytest.mark.parametrize("method", ["traps", "cycles", "elimination", "propagator", "quadratic"])
 def test_the_least_memory(method):
     found = set()
     for seed in range(200 if method == "traps" else 80):
-        model = random_model(seed)
+        model = random_planning_model(seed)
         result = rb.solve(model, config={"controller.method": method})
-        assert result.memory == next((size for size in (1, 2) if any(meets(model, t) for t in tables(size))), None), (
-            seed
-        )
-        assert result.memory is None or meets(model, result.controller.rules)
+        check_answer(model, result)
         found.add(result.memory)
     assert found == {None, 1, 2}
 
 
 def test_the_check_of_a_controller():
     for seed in range(40):
-        model = random_model(seed)
-        for rules in random.Random(seed).sample(list(tables(2)), 40):
+        model = random_planning_model(seed)
+        for rules in random.Random(seed).sample(list(all_rules(2)), 40):
             assert (rb.Controller(2, rules).fault(model) is None) == meets(model, rules)
 
 
