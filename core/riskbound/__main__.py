@@ -1,3 +1,5 @@
+"""Lets `python -m riskbound` stand for the `riskbound` command."""
+
 from riskbound.cli.main import run
 
 run()

@@ -19,31 +19,44 @@ _MARKS = (
 
 
 def read_bytes(path: FilePath, most: int | None = Limits.FILE_BYTES) -> bytes:
+    """The whole content of a file. Raises InputError if it cannot be read or has over `most` bytes."""
     try:
         with open(path, "rb") as file:
-            data = b"" if most and os.fstat(file.fileno()).st_size > most else file.read(most + 1 if most else -1)
-            if most and max(len(data), os.fstat(file.fileno()).st_size) > most:
-                raise InputError(f"the file is larger than {most >> 20} MiB", file=os.fspath(path))
+            if not most:
+                return file.read()
+            if os.fstat(file.fileno()).st_size <= most:
+                data = file.read(most + 1)  # a pipe states no size, and a file may grow
+                if len(data) <= most:
+                    return data
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}", file=os.fspath(path)) from None
-    return data
+    raise InputError(f"the file is larger than {most >> 20} MiB", file=os.fspath(path))
 
 
 def decode(data: bytes, *, lenient: bool = False) -> str:
     """UTF-8, UTF-16 or UTF-32 text with Unix line ends.
 
-    A legacy code page cannot be told from the bytes, so it is refused unless the format is `lenient`:
+    A legacy code page cannot be told from the bytes, so it raises an InputError unless the format is `lenient`:
     one whose meaning is all in ASCII.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = _encoding_of(data)
     try:
-        text = data.decode(encoding or "utf-8", errors="replace" if lenient else "strict")
+        text = data.decode(encoding, errors="replace" if lenient else "strict")
     except UnicodeDecodeError as error:
-        cause = f"byte 0x{data[error.start]:02x} is not {(encoding or 'utf-8').upper()}; save the file as UTF-8"
+        cause = f"byte 0x{data[error.start]:02x} is not {encoding.upper()}; save the file as UTF-8"
         raise InputError(cause, line=data.count(b"\n", 0, error.start) + 1) from None
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # a byte order mark, and the end-of-file mark of DOS
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: one of the two bytes of an ASCII character is zero.
+    if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
 
 
 def write_atomically(path: FilePath, chunks: Iterable[bytes | memoryview]) -> None:

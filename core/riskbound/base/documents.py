@@ -12,6 +12,11 @@ from riskbound.base.errors import InputError, brief
 
 
 def parse_document(text: str, path: str) -> Any:
+    """The JSON or YAML text as plain data, with a Decimal for each number that is not an integer.
+
+    `path` is not opened. If it ends in .json, text that begins as JSON gets no second chance as YAML.
+    Raises InputError for empty or malformed text and for a key that appears twice.
+    """
     if not text.strip():
         raise InputError("the file is empty")
     if text.lstrip()[0] in "{[":
@@ -39,6 +44,7 @@ def located(text: str) -> Iterator[None]:
 
 
 def save_document(document: dict[str, Any], path: FilePath) -> None:
+    """Write plain data atomically: as JSON if the name ends in .json, else as YAML."""
     if os.fspath(path).lower().endswith(".json"):
         text = json.dumps(document, indent=1, ensure_ascii=False) + "\n"
     else:

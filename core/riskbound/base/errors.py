@@ -12,11 +12,18 @@ class RiskboundError(Exception):
 
 
 class InputError(RiskboundError):
-    """A bad model or file. `place` is the path of keys and indices to the item at fault."""
+    """A bad model or file.
+
+    `cause` says what is wrong, and `place` is the path of keys and indices to the item at fault. `file` and `line`
+    are None where they are not known.
+    """
 
     def __init__(self, cause: str, place: Place = (), file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause)
-        self.cause, self.place, self.file, self.line = cause, place, file, line
+        self.cause = cause
+        self.place = place
+        self.file = file
+        self.line = line
 
     def __str__(self) -> str:
         source = f"{self.file}:{self.line}" if self.file and self.line else self.file
@@ -36,7 +43,9 @@ class HistoryError(RiskboundError):
 
 
 def place_text(place: Place) -> str:
-    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place).removeprefix(".")
+    """The place as users read it, such as `temporal[2].when`."""
+    steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in place]
+    return "".join(steps).removeprefix(".")
 
 
 @contextmanager
@@ -61,6 +70,7 @@ def in_file(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def brief(item: object, width: int = 60) -> str:
+    """The item for a message, in at most `width` characters. Text is quoted."""
     try:
         text = repr(item) if isinstance(item, str) else str(item)
     except ValueError:  # Python refuses to print an integer of thousands of digits
@@ -69,8 +79,12 @@ def brief(item: object, width: int = 60) -> str:
 
 
 def listing(items: Iterable[object], most: int = 10) -> str:
+    """The first `most` items joined by commas, and a count of the rest."""
     words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+    shown = ", ".join(words[:most])
+    if len(words) > most:
+        return f"{shown} and {len(words) - most} more"
+    return shown
 
 
 def suggestion(word: object, known: Iterable[object]) -> str:

@@ -8,6 +8,8 @@ V = TypeVar("V")
 
 
 class FrozenMap(Mapping[K, V]):
+    """A read-only copy of a mapping, which prints as a dictionary does."""
+
     def __init__(self, entries: Mapping[K, V] | None = None) -> None:
         self._entries = dict(entries or {})
 
@@ -18,9 +20,11 @@ class FrozenMap(Mapping[K, V]):
         return iter(self._entries)
 
     def items(self) -> ItemsView[K, V]:
+        """The dictionary's own view, which is faster than the one that Mapping supplies."""
         return self._entries.items()
 
     def values(self) -> ValuesView[V]:
+        """The dictionary's own view, as for `items`."""
         return self._entries.values()
 
     def __contains__(self, key: object) -> bool:

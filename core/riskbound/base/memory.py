@@ -1,6 +1,7 @@
 """How much memory a solve may take and has taken, and how to tell that it ran out."""
 
 import errno
+import itertools
 import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -28,7 +29,8 @@ def memory_room() -> int:
     room = psutil.virtual_memory().total
     if hasattr(os, "sysconf"):
         room = min(room, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    if (cap := address_space_cap()) is not None:
+    cap = address_space_cap()
+    if cap is not None:
         room = min(room, cap - psutil.Process().memory_info().vms)
     return max(int(room), 0)
 
@@ -68,7 +70,7 @@ class Meter:
         import psutil
 
         total = 0
-        for process in (process for pid in pids for process in family(pid)):
+        for process in itertools.chain.from_iterable(map(family, pids)):
             try:
                 if process.pid not in self._inherited:
                     self._inherited[process.pid] = _inherited_bytes(process)
@@ -80,8 +82,9 @@ class Meter:
 
 def _inherited_bytes(process: "psutil.Process") -> int:
     parent = process.parent()
-    forked = parent is not None and parent.cmdline() == process.cmdline()
-    return _own_bytes(parent) if parent is not None and forked else 0
+    if parent is None or parent.cmdline() != process.cmdline():
+        return 0  # it is no fork, but a program of its own
+    return _own_bytes(parent)
 
 
 def _own_bytes(process: "psutil.Process") -> int:

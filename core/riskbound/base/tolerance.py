@@ -3,6 +3,7 @@
 import decimal
 from fractions import Fraction
 
+# Values that differ by less than this share are equal.
 TIE = 1e-12
 # Stands in for a positive probability that underflowed, so that it is never taken for zero.
 TINY = 5e-324
@@ -11,11 +12,12 @@ WIDE_DECIMALS = decimal.Context(prec=34, Emin=decimal.MIN_EMIN, Emax=decimal.MAX
 
 
 def at_least(value: float, needed: float) -> bool:
+    """Whether the value reaches what is needed, or misses it only by rounding."""
     return value >= needed - TIE * abs(needed)
 
 
 def acceptable(success: float, risk_bound: float | None) -> bool:
-    """Whether success is possible and within the bound."""
+    """Whether this probability of success is above 0 and, up to rounding, within the risk bound if any."""
     return success > 0 and (risk_bound is None or at_least(success, 1 - risk_bound))
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, cast
+from typing import Any
 
 import yaml
 
@@ -17,12 +17,17 @@ from riskbound.base.limits import Limits
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _INTEGER = re.compile(r"[-+]?[0-9]{1,400}")
 _DECIMAL = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]{1,9})?")
-_WORDS: dict[str, Any] = dict.fromkeys(("", "~", "null", "Null", "NULL"))
-_WORDS |= dict.fromkeys(("true", "True", "TRUE"), True) | dict.fromkeys(("false", "False", "FALSE"), False)
+_WORDS: dict[str, Any] = {
+    **dict.fromkeys(("", "~", "null", "Null", "NULL"), None),
+    **dict.fromkeys(("true", "True", "TRUE"), True),
+    **dict.fromkeys(("false", "False", "FALSE"), False),
+}
 _STANDARD_TAG = "tag:yaml.org,2002:"
+_KNOWN_TAGS = ("str", "int", "float", "bool", "seq", "map")
 
 
 def parse_yaml(text: str) -> Any:
+    """The plain data of the text's one document, or an InputError with the line at fault."""
     try:
         return _Reader(text).document()
     except yaml.MarkedYAMLError as error:
@@ -37,10 +42,13 @@ def locate(text: str, place: Place) -> int | None:
     """The line of the deepest part of the place that the text has. JSON reads as YAML too."""
     lines = _read_leniently(text).lines
     place = tuple(map(str, place))
-    return next((lines[place[:end]] for end in range(len(place), 0, -1) if place[:end] in lines), None)
+    while place and place not in lines:
+        place = place[:-1]
+    return lines[place] if place else None
 
 
 def duplicate_line(text: str) -> int | None:
+    """The line on which JSON text repeats a key, which the JSON parser cannot tell."""
     return _read_leniently(text).failed_at
 
 
@@ -58,53 +66,61 @@ def _read_leniently(text: str) -> "_Reader":
 
 @dataclass
 class _Anchored:
+    """What an alias stands for. `size` counts the items in it."""
+
     data: Any
     size: int
 
 
 class _Reader:
+    """Builds data from the parser's events. With `track` it also notes the line of each place."""
+
     def __init__(self, text: str, track: bool = False) -> None:
         self.events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
         self.anchors: dict[str, _Anchored] = {}
-        self.size = self.copied = 0
+        self.size = 0  # the items so far, with aliases written out
+        self.copied = 0  # those of them that aliases brought in
         self.track = track
         self.lines: dict[Place, int] = {}
         self.failed_at: int | None = None
 
     def document(self) -> Any:
-        documents: list[Any] = []
+        """The one document that is not empty."""
+        found = None
         for event in self.events:
-            if isinstance(event, yaml.DocumentStartEvent):
-                data = self.node(next(self.events), ())
-                if data is not None and documents:
-                    raise _error("the file holds more than one YAML document", event)
-                documents += [] if data is None else [data]
-        if not documents:
+            if not isinstance(event, yaml.DocumentStartEvent):
+                continue
+            data = self.node(next(self.events), ())
+            if found is None:
+                found = data
+            elif data is not None:
+                raise _error("the file holds more than one YAML document", event)
+        if found is None:
             raise InputError("the file is empty")
-        return documents[0]
+        return found
 
     def node(self, event: Any, place: Place) -> Any:
+        """The item that begins with this event."""
         if self.track:
-            self.lines.setdefault(place, event.start_mark.line + 1)
+            self.lines.setdefault(place, _line_of(event))
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
         if len(place) > Limits.NESTING:
             raise _error(f"the file nests deeper than {Limits.NESTING} levels", event)
-        if event.tag and event.tag.removeprefix(_STANDARD_TAG) not in ("str", "int", "float", "bool", "seq", "map"):
+        if event.tag and event.tag.removeprefix(_STANDARD_TAG) not in _KNOWN_TAGS:
             raise _error(f"the tag {event.tag} is not supported; quote text that starts with '!'", event)
-        before = self.size
+        size_before = self.size
         self.size += 1
         data: Any
         if isinstance(event, yaml.ScalarEvent):
-            data = event.value if event.style or event.tag == _STANDARD_TAG + "str" else _plain(event.value)
+            is_text = event.style or event.tag == _STANDARD_TAG + "str"
+            data = event.value if is_text else _plain(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
-            data = []
-            while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
-                data.append(self.node(item, (*place, str(len(data)))))
+            data = self.sequence(place)
         else:
             data = self.mapping(place)
         if event.anchor:
-            self.anchors[event.anchor] = _Anchored(data, self.size - before)
+            self.anchors[event.anchor] = _Anchored(data, self.size - size_before)
         return data
 
     def alias(self, event: Any) -> Any:
@@ -117,33 +133,55 @@ class _Reader:
             raise _error(f"aliases copy more than {Limits.ALIAS_GROWTH:,} items", event)
         return anchored.data
 
+    def sequence(self, place: Place) -> list[Any]:
+        items: list[Any] = []
+        for event in self.events:
+            if isinstance(event, yaml.SequenceEndEvent):
+                break
+            items.append(self.node(event, (*place, str(len(items)))))
+        return items
+
     def mapping(self, place: Place) -> dict[str, Any]:
         entries: dict[str, Any] = {}
         merged: dict[str, Any] = {}
-        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+        for event in self.events:
+            if isinstance(event, yaml.MappingEndEvent):
+                break
             if not isinstance(event, yaml.ScalarEvent):
                 raise _error("a key must be plain text", event)
-            key, mark = event.value, cast(Any, event.start_mark)
+            key = event.value
             if key in entries:
                 raise _error(f"the key {brief(key)} appears twice", event)
             if self.track:
-                self.lines[(*place, key)] = mark.line + 1
+                self.lines[(*place, key)] = _line_of(event)
             data = self.node(next(self.events), (*place, key))
-            if key != "<<" or event.style:
+            if key == "<<" and not event.style:
+                _merge(merged, data, event)
+            else:
                 entries[key] = data
-                continue
-            for source in data if isinstance(data, list) else [data]:
-                if not isinstance(source, dict):
-                    raise _error("<< merges only mappings", event)
-                merged |= {name: item for name, item in source.items() if name not in merged}
         return merged | entries
 
 
+def _merge(merged: dict[str, Any], data: Any, event: Any) -> None:
+    """Take in what `<<` names: a mapping, or a list of them in which the earlier wins."""
+    sources = data if isinstance(data, list) else [data]
+    for source in sources:
+        if not isinstance(source, dict):
+            raise _error("<< merges only mappings", event)
+        for key, item in source.items():
+            merged.setdefault(key, item)
+
+
+def _line_of(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
 def _error(cause: str, event: Any) -> InputError:
-    return InputError(cause, line=event.start_mark.line + 1)
+    return InputError(cause, line=_line_of(event))
 
 
 def _plain(text: str) -> Any:
+    """What an unquoted scalar means."""
     if text in _WORDS:
         return _WORDS[text]
     if _INTEGER.fullmatch(text):
@@ -152,6 +190,8 @@ def _plain(text: str) -> Any:
 
 
 class _Dumper(yaml.SafeDumper):
+    """Writes no aliases, and quotes any text that would be read back as something else."""
+
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -164,4 +204,5 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 
 
 def dump_yaml(document: dict[str, Any]) -> str:
+    """Text that `parse_yaml` reads back as the document, with the keys in their order."""
     return yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)

@@ -15,9 +15,12 @@ from riskbound.logic import nodes as n
 from riskbound.logic.truth import extent, holds
 
 Array = NDArray[Any]
+_CONNECTIVES: dict[type, Any] = {n.And: np.logical_and, n.Or: np.logical_or, n.Iff: np.equal}
+_MAY_OVERFLOW = 2**62  # from here on numbers are kept as Python's integers
 
 
 def table_shape(scope: Sequence[str], sizes: Mapping[str, int]) -> tuple[int, ...]:
+    """The size of each variable in the scope. Raises UnsupportedError if such a table is too large."""
     shape = tuple(sizes[name] for name in scope)
     if math.prod(shape) > Limits.TABLE_SIZE or len(shape) > Limits.TABLE_AXES:
         raise UnsupportedError(f"this needs a table over {listing(scope)}, with over {Limits.TABLE_SIZE:,} entries")
@@ -25,50 +28,76 @@ def table_shape(scope: Sequence[str], sizes: Mapping[str, int]) -> tuple[int, ..
 
 
 def truth_table(formula: n.Formula, scope: Sequence[str], sizes: Mapping[str, int]) -> Array:
-    """One axis for each name in the scope, which must hold every variable that the formula reads."""
+    """A read-only array of the formula's truth, with one axis for each name in the scope.
+
+    The scope must hold every variable that the formula reads, and `sizes` gives their numbers of values.
+    Raises UnsupportedError if the table is too large.
+    """
     shape = table_shape(scope, sizes)
     grids = dict(zip(scope, np.indices(shape, sparse=True), strict=True))
     return np.broadcast_to(_evaluate(formula, grids), shape)
 
 
 def _evaluate(node: n.Node, grids: Mapping[str, Array]) -> Any:
+    """Each grid holds a variable's indices along its own axis, so broadcasting forms only the needed combinations."""
     parts = [_evaluate(operand, grids) for operand in node.operands()]
-    if isinstance(node, n.Term) and max(map(abs, extent(node))) >= 2**62:
+    if isinstance(node, n.Term) and _may_overflow(extent(node)):
         parts = [np.asarray(part, dtype=object) for part in parts]
     match node:
         case n.Member():
             grid = grids[node.variable]
-            return np.array([bool(node.mask >> index & 1) for index in range(grid.size)])[grid]
+            truths = np.array([bool(node.mask >> index & 1) for index in range(grid.size)])
+            return truths[grid]
         case n.Constant():
             return np.bool_(node.value)
         case n.Not():
             return np.logical_not(parts[0])
         case n.And() | n.Or() | n.Iff():
-            return reduce({n.And: np.logical_and, n.Or: np.logical_or, n.Iff: np.equal}[type(node)], parts)
+            return reduce(_CONNECTIVES[type(node)], parts)
         case n.Within():
             return np.logical_and(node.low <= parts[0], parts[0] <= node.high)
         case n.Distinct():
-            return reduce(np.logical_and, (a != b for a, b in itertools.combinations(parts, 2)), np.True_)
+            unequal = (first != second for first, second in itertools.combinations(parts, 2))
+            return reduce(np.logical_and, unequal, np.True_)
         case n.Rows():
-            table = np.zeros([grids[name].size for name in node.variables], dtype=bool)
-            if node.rows:
-                table[tuple(zip(*node.rows, strict=True))] = True
-            return table[tuple(grids[name] for name in node.variables)]
+            return _listed(node, grids)
         case n.Cnf():
             return _evaluate(n.all_of(n.conjuncts(node)), grids)
         case n.SelfBuilding():
-            at_point = np.vectorize(lambda *point: holds(node, dict(zip(node.variables, point, strict=True))), [bool])
-            return at_point(*(grids[name] for name in node.variables)) if node.variables else np.bool_(holds(node, {}))
+            return _point_by_point(node, grids)
         case n.Lookup():
-            return np.array(node.numbers, dtype=object if max(map(abs, node.numbers)) >= 2**62 else None)[
-                grids[node.variable]
-            ]
+            numbers = np.array(node.numbers, dtype=object if _may_overflow(node.numbers) else None)
+            return numbers[grids[node.variable]]
         case n.Indicator():
             return np.asarray(parts[0], dtype=np.int64)
         case n.Sum():
-            return sum((weight * part for (weight, _), part in zip(node.parts, parts, strict=True)), node.constant)
+            scaled = (weight * part for (weight, _), part in zip(node.parts, parts, strict=True))
+            return sum(scaled, node.constant)
         case n.Product():
             return math.prod(parts)
         case n.Absolute():
             return abs(parts[0])
     raise TypeError(f"cannot tabulate a {type(node).__name__}")
+
+
+def _may_overflow(numbers: Sequence[int]) -> bool:
+    return max(map(abs, numbers)) >= _MAY_OVERFLOW
+
+
+def _listed(node: n.Rows, grids: Mapping[str, Array]) -> Any:
+    axes = tuple(grids[name] for name in node.variables)
+    table = np.zeros([axis.size for axis in axes], dtype=bool)
+    if node.rows:
+        columns = tuple(zip(*node.rows, strict=True))
+        table[columns] = True
+    return table[axes]
+
+
+def _point_by_point(node: n.SelfBuilding, grids: Mapping[str, Array]) -> Any:
+    def holds_at(*point: int) -> bool:
+        return holds(node, dict(zip(node.variables, point, strict=True)))
+
+    if not node.variables:
+        return np.bool_(holds_at())
+    axes = [grids[name] for name in node.variables]
+    return np.vectorize(holds_at, [bool])(*axes)

@@ -20,11 +20,16 @@ class Algebra(Protocol):
 
 
 class Builder:
-    """Calling it gives a formula's function in the algebra. `sizes` lists the variables in order."""
+    """Calling it gives a formula's function in the algebra, and builds each node only once.
+
+    `sizes` gives each variable's number of values, in the algebra's order.
+    """
 
     def __init__(self, algebra: Algebra, sizes: Mapping[str, int]) -> None:
-        self.algebra, self.sizes = algebra, sizes
-        self.true, self.false = algebra.true, algebra.false
+        self.algebra = algebra
+        self.sizes = sizes
+        self.true = algebra.true
+        self.false = algebra.false
         self.positions = {name: position for position, name in enumerate(sizes)}
         self._built: dict[n.Formula, Any] = {}
         self._members: dict[tuple[str, int], Any] = {}
@@ -36,6 +41,7 @@ class Builder:
         return self._built[formula]
 
     def member(self, variable: str, mask: int) -> Any:
+        """The function that is true where the variable's value index is in the mask."""
         if (variable, mask) not in self._members:
             branches = [self.false] * self.sizes[variable]
             for index in n.indices_in(mask):
@@ -46,12 +52,16 @@ class Builder:
     def top(self, node: n.Node) -> int:
         """The position of the earliest variable that the node reads."""
         if node not in self._tops:
-            positions = [*map(self.top, node.operands()), *map(self.positions.__getitem__, node.own_variables())]
-            self._tops[node] = min(positions, default=len(self.sizes))
+            below = map(self.top, node.operands())
+            own = map(self.positions.__getitem__, node.own_variables())
+            self._tops[node] = min([*below, *own], default=len(self.sizes))
         return self._tops[node]
 
     def conjunction(self, formulas: Iterable[n.Formula], progress: Callable[[int, int], None] | None = None) -> Any:
-        """Conjoins from the last variable up, so that each step works near the root of the result."""
+        """The function of all the formulas together. `progress(done, total)` is called before each step.
+
+        It conjoins from the last variable up, so that each step works near the root of the result.
+        """
         groups: dict[int, list[Any]] = {}
         for top, function in self.conjuncts(formulas):
             groups.setdefault(top, []).append(function)
@@ -83,8 +93,9 @@ class Builder:
             case n.And() | n.Distinct() | n.Cnf() | n.Within():
                 return self.conjunction([formula])
             case n.Or() | n.Iff():
-                parts = [self(part) for part in sorted(formula.parts, key=self.top, reverse=True)]
-                return reduce(operator.or_ if isinstance(formula, n.Or) else _same, parts)
+                combine = operator.or_ if isinstance(formula, n.Or) else _same
+                latest_first = sorted(formula.parts, key=self.top, reverse=True)
+                return reduce(combine, [self(part) for part in latest_first])
             case n.Rows():
                 return self._rows(formula)
             case n.SelfBuilding():
@@ -92,18 +103,20 @@ class Builder:
         raise TypeError(f"cannot build a {type(formula).__name__}")
 
     def _rows(self, table: n.Rows) -> Any:
-        """Builds the rows' trie from its leaves."""
+        """Builds the rows' trie from its leaves. Each pass makes the prefixes one column shorter."""
         columns = sorted(range(len(table.variables)), key=lambda column: self.positions[table.variables[column]])
-        suffixes = dict.fromkeys(sorted(tuple(row[column] for column in columns) for row in table.rows), self.true)
+        rows = sorted(tuple(row[column] for column in columns) for row in table.rows)
+        completions = dict.fromkeys(rows, self.true)  # by prefix, what the later columns must be
         for column in reversed(columns):
             variable = table.variables[column]
             branches: dict[tuple[int, ...], list[Any]] = {}
-            for prefix, function in suffixes.items():
-                if prefix[:-1] not in branches:
-                    branches[prefix[:-1]] = [self.false] * self.sizes[variable]
-                branches[prefix[:-1]][prefix[-1]] = function
-            suffixes = {prefix: self.algebra.select(variable, each) for prefix, each in branches.items()}
-        return suffixes.get((), self.false)
+            for prefix, function in completions.items():
+                shorter = prefix[:-1]
+                if shorter not in branches:
+                    branches[shorter] = [self.false] * self.sizes[variable]
+                branches[shorter][prefix[-1]] = function
+            completions = {prefix: self.algebra.select(variable, each) for prefix, each in branches.items()}
+        return completions.get((), self.false)
 
 
 def _same(left: Any, right: Any) -> Any:
@@ -111,6 +124,7 @@ def _same(left: Any, right: Any) -> Any:
 
 
 def _balanced(combine: Callable[[Any, Any], Any], functions: list[Any]) -> Any:
+    """Combines in pairs, round by round, so that few of the steps work on a large function."""
     while len(functions) > 1:
         functions = [reduce(combine, functions[start : start + 2]) for start in range(0, len(functions), 2)]
     return functions[0]

@@ -12,10 +12,14 @@ from typing import Any
 
 
 class Node:
+    """A formula or a term."""
+
     def operands(self) -> Sequence[Node]:
+        """The nodes directly under this one."""
         return ()
 
     def own_variables(self) -> Sequence[str]:
+        """The variables that it reads itself, and not through an operand."""
         return ()
 
 
@@ -29,23 +33,27 @@ class Term(Node):
 
 @dataclass(frozen=True, eq=False)
 class Constant(Formula):
+    """TRUE or FALSE. There are only those two, even after pickling, so `is` tells them apart."""
+
     value: bool
 
     def __reduce__(self) -> str:
         return "TRUE" if self.value else "FALSE"
 
 
-TRUE, FALSE = Constant(True), Constant(False)
+TRUE = Constant(True)
+FALSE = Constant(False)
 
 
 @dataclass(frozen=True, eq=False)
 class Member(Formula):
-    """The variable's value is one of those in the mask."""
+    """The variable's value is one of those in the mask, in which bit i stands for value index i."""
 
     variable: str
     mask: int
 
     def own_variables(self) -> Sequence[str]:
+        """The variable that it tests."""
         return (self.variable,)
 
 
@@ -55,26 +63,32 @@ class Active(Member):
 
 @dataclass(frozen=True, eq=False)
 class Not(Formula):
+    """The operand is false. `negation` makes one only where it is needed."""
+
     operand: Formula
 
     def operands(self) -> Sequence[Node]:
+        """The formula that it denies."""
         return (self.operand,)
 
 
 @dataclass(frozen=True, eq=False)
 class Connective(Formula):
+    """Formulas joined by one operator."""
+
     parts: tuple[Formula, ...]
 
     def operands(self) -> Sequence[Node]:
+        """Its parts."""
         return self.parts
 
 
 class And(Connective):
-    pass
+    """Every part holds. `all_of` makes one."""
 
 
 class Or(Connective):
-    pass
+    """Some part holds. `any_of` makes one."""
 
 
 class Iff(Connective):
@@ -90,36 +104,42 @@ class Within(Formula):
     high: int
 
     def operands(self) -> Sequence[Node]:
+        """The term that it bounds."""
         return (self.term,)
 
 
 @dataclass(frozen=True, eq=False)
 class Distinct(Formula):
+    """No two of the terms are equal: `alldifferent` in the formula language."""
+
     terms: tuple[Term, ...]
 
     def operands(self) -> Sequence[Node]:
+        """Its terms."""
         return self.terms
 
 
 @dataclass(frozen=True, eq=False)
 class Rows(Formula):
-    """The variables' values form one of the rows."""
+    """The variables' value indices form one of the rows."""
 
     variables: tuple[str, ...]
     rows: frozenset[tuple[int, ...]]
 
     def own_variables(self) -> Sequence[str]:
+        """The variable of each column."""
         return self.variables
 
 
 @dataclass(frozen=True, eq=False)
 class Cnf(Formula):
-    """Literal k says that variable k, counted from 1, has index 1; -k, that it has not."""
+    """Each clause has a true literal. Literal k says that variable k, from 1, has index 1; -k, that it has not."""
 
     variables: tuple[str, ...]
     clauses: tuple[tuple[int, ...], ...]
 
     def own_variables(self) -> Sequence[str]:
+        """Every listed variable, whether a clause has it or not."""
         return self.variables
 
 
@@ -134,64 +154,81 @@ class SelfBuilding(Formula):
     build: Callable[[Any], Any]
 
     def own_variables(self) -> Sequence[str]:
+        """The variables that `build` may read."""
         return self.variables
 
 
 @dataclass(frozen=True, eq=False)
 class Lookup(Term):
-    """The number that stands for the variable's value."""
+    """The number that stands for the variable's value: `numbers[i]` for value index i."""
 
     variable: str
     numbers: Sequence[int]
 
     def own_variables(self) -> Sequence[str]:
+        """The variable that picks the number."""
         return (self.variable,)
 
 
 @dataclass(frozen=True, eq=False)
 class Indicator(Term):
+    """1 where the formula holds, and 0 elsewhere."""
+
     formula: Formula
 
     def operands(self) -> Sequence[Node]:
+        """The formula that it counts."""
         return (self.formula,)
 
 
 @dataclass(frozen=True, eq=False)
 class Sum(Term):
+    """The constant plus weight * term for each (weight, term) in the parts. With no parts it is a number."""
+
     constant: int
     parts: tuple[tuple[int, Term], ...]
 
     def operands(self) -> Sequence[Node]:
+        """Its terms, without their weights."""
         return [term for _, term in self.parts]
 
 
 @dataclass(frozen=True, eq=False)
 class Product(Term):
+    """The factors multiplied. A constant factor is written as a Sum's weight instead."""
+
     factors: tuple[Term, ...]
 
     def operands(self) -> Sequence[Node]:
+        """Its factors."""
         return self.factors
 
 
 @dataclass(frozen=True, eq=False)
 class Absolute(Term):
+    """The term's distance from 0."""
+
     term: Term
 
     def operands(self) -> Sequence[Node]:
+        """The term whose sign it drops."""
         return (self.term,)
 
 
 def negation(formula: Formula) -> Formula:
+    """The opposite formula, with constants and double negations worked out."""
     if isinstance(formula, Constant):
         return FALSE if formula.value else TRUE
     return formula.operand if isinstance(formula, Not) else Not(formula)
 
 
 def all_of(parts: Iterable[Formula]) -> Formula:
+    """The conjunction, flattened and without constants or repeats. TRUE if there are no parts."""
     return _connect(And, parts, TRUE, FALSE)
 
 
 def any_of(parts: Iterable[Formula]) -> Formula:
+    """The disjunction, flattened and without constants or repeats. FALSE if there are no parts."""
     return _connect(Or, parts, FALSE, TRUE)
 
 
@@ -204,7 +241,9 @@ def _connect(kind: type[Connective], parts: Iterable[Formula], neutral: Formula,
             kept.update(dict.fromkeys(part.parts))
         elif part is not neutral:
             kept[part] = None
-    return kind(tuple(kept)) if len(kept) > 1 else next(iter(kept), neutral)
+    if len(kept) > 1:
+        return kind(tuple(kept))
+    return next(iter(kept), neutral)
 
 
 def top_conjuncts(formula: Formula) -> Sequence[Formula]:
@@ -214,26 +253,38 @@ def top_conjuncts(formula: Formula) -> Sequence[Formula]:
 
 def conjuncts(*formulas: Formula) -> Iterator[Formula]:
     """The smallest formulas whose conjunction is theirs: alldifferent by pairs, and a CNF by clauses."""
-    pending = list(formulas)[::-1]
+    pending = list(reversed(formulas))
     while pending:
         formula = pending.pop()
         if isinstance(formula, And):
-            pending += formula.parts[::-1]
+            pending += reversed(formula.parts)
         elif isinstance(formula, Distinct):
-            yield from (
-                Not(Within(Sum(0, ((1, a), (-1, b))), 0, 0)) for a, b in itertools.combinations(formula.terms, 2)
-            )
+            yield from _unequal_pairs(formula)
         elif isinstance(formula, Cnf):
-            atoms = {k: Member(name, 0b10) for k, name in enumerate(formula.variables, 1)}
-            literals = atoms | {-k: Not(atom) for k, atom in atoms.items()}
-            yield from (any_of(map(literals.__getitem__, clause)) for clause in formula.clauses)
+            yield from _clauses(formula)
         else:
             yield formula
 
 
+def _unequal_pairs(formula: Distinct) -> Iterator[Formula]:
+    for first, second in itertools.combinations(formula.terms, 2):
+        difference = Sum(0, ((1, first), (-1, second)))
+        yield Not(Within(difference, 0, 0))
+
+
+def _clauses(formula: Cnf) -> Iterator[Formula]:
+    literals: dict[int, Formula] = {}
+    for number, name in enumerate(formula.variables, 1):
+        literals[number] = Member(name, 0b10)
+        literals[-number] = Not(literals[number])
+    for clause in formula.clauses:
+        yield any_of(map(literals.__getitem__, clause))
+
+
 def walk(*roots: Node) -> Iterator[Node]:
     """Each node under the roots, once."""
-    seen, pending = set(roots), list(dict.fromkeys(roots))
+    seen = set(roots)
+    pending = list(dict.fromkeys(roots))
     while pending:
         node = pending.pop()
         yield node
@@ -244,12 +295,18 @@ def walk(*roots: Node) -> Iterator[Node]:
 
 
 def variables_of(*roots: Node) -> list[str]:
-    return list(dict.fromkeys(name for node in walk(*roots) for name in node.own_variables()))
+    """The names that the formulas or terms read, each once, in an order that is the same on every run."""
+    names = (name for node in walk(*roots) for name in node.own_variables())
+    return list(dict.fromkeys(names))
 
 
 def indices_in(mask: int) -> list[int]:
-    return [index for index, bit in enumerate(bin(mask)[:1:-1]) if bit == "1"]
+    """The positions of the set bits, lowest first."""
+    lowest_first = bin(mask)[:1:-1]  # through text, since each shift would copy a long mask
+    return [index for index, bit in enumerate(lowest_first) if bit == "1"]
 
 
 def mask_of(flags: Iterable[bool]) -> int:
-    return int("".join(["1" if flag else "0" for flag in flags])[::-1] or "0", 2)
+    """The mask whose bit i is set where flag i is true."""
+    lowest_first = "".join(["1" if flag else "0" for flag in flags])
+    return int(lowest_first[::-1] or "0", 2)

@@ -1,4 +1,9 @@
-"""Builds bounds on sums over their running totals, never over their tuples."""
+"""Builds bounds on sums over their running totals, never over their tuples.
+
+With the terms in the variables' order, all that the later ones need to know of the earlier ones is their total.
+A pass forwards finds the totals that can be reached, and stops at those from which the bounds are surely met or
+surely missed. A pass backwards gives each total that is still open its function, from those one term further on.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +15,9 @@ from typing import Any, Protocol
 from riskbound.logic import nodes as n
 
 Parts = Sequence[tuple[int, n.Term]]
-Partition = dict[int, Any]
-_INFINITY = float("inf")
+Partition = dict[int, Any]  # each value that a term can take, with the condition under which it does
+# After some of the parts: the least and greatest total that may still meet every bound, then those that surely will.
+Window = tuple[int, int, int, int]
 
 
 class Builder(Protocol):
@@ -21,11 +27,14 @@ class Builder(Protocol):
     true: Any
     false: Any
 
-    def __call__(self, formula: n.Formula) -> Any: ...
+    def __call__(self, formula: n.Formula) -> Any:
+        """The formula's function in the algebra."""
 
-    def member(self, variable: str, mask: int) -> Any: ...
+    def member(self, variable: str, mask: int) -> Any:
+        """The function that is true where the variable's value index is in the mask."""
 
-    def top(self, node: n.Node) -> int: ...
+    def top(self, node: n.Node) -> int:
+        """The position of the earliest variable that the node reads."""
 
 
 @dataclass
@@ -40,40 +49,80 @@ def build_all(builder: Builder, formulas: Iterable[n.Within]) -> Iterator[tuple[
     """Yield (earliest position, function). Bounds on prefixes of one sum share its running total."""
     bounded = []
     for formula in formulas:
-        term = formula.term if isinstance(formula.term, n.Sum) else n.Sum(0, ((1, formula.term),))
-        low, high = formula.low - term.constant, formula.high - term.constant
-        parts = sorted(term.parts, key=lambda part: builder.top(part[1]))
-        if parts and parts[0][0] < 0:
-            parts, low, high = [(-weight, part) for weight, part in parts], -high, -low
-        if len(parts) == 1 and isinstance(parts[0][1], n.Absolute):
-            yield builder.top(term), _absolute(builder, parts[0][0], parts[0][1], low, high)
-        else:
-            bounded.append((parts, low, high))
-    chains: dict[tuple[tuple[int, n.Term], ...], list[_Chain]] = {}
+        parts, low, high = _normalised(builder, formula)
+        if len(parts) == 1:
+            weight, term = parts[0]
+            if isinstance(term, n.Absolute):
+                yield builder.top(term), _absolute(builder, weight, term, low, high)
+                continue
+        bounded.append((parts, low, high))
+    for chain in _chains(bounded):
+        top = builder.top(chain.parts[0][1]) if chain.parts else 0
+        yield top, _build_chain(builder, chain)
+
+
+def _normalised(builder: Builder, formula: n.Within) -> tuple[Parts, int, int]:
+    """The parts in the variables' order, with no constant and a positive first weight, and the bounds on their sum."""
+    term = formula.term if isinstance(formula.term, n.Sum) else n.Sum(0, ((1, formula.term),))
+    low = formula.low - term.constant
+    high = formula.high - term.constant
+    parts = sorted(term.parts, key=lambda part: builder.top(part[1]))
+    if parts and parts[0][0] < 0:
+        negated = [(-weight, part) for weight, part in parts]
+        return negated, -high, -low
+    return parts, low, high
+
+
+def _chains(bounded: list[tuple[Parts, int, int]]) -> Iterator[_Chain]:
+    """Longest first, each sum joins a chain that it is a prefix of, or starts one."""
+    by_first_part: dict[tuple[tuple[int, n.Term], ...], list[_Chain]] = {}
     for parts, low, high in sorted(bounded, key=lambda entry: -len(entry[0])):
-        family = chains.setdefault(tuple(parts[:1]), [])
-        chain = next((chain for chain in family if chain.parts[: len(parts)] == parts), None)
+        length = len(parts)
+        family = by_first_part.setdefault(tuple(parts[:1]), [])
+        chain = next((chain for chain in family if chain.parts[:length] == parts), None)
         if chain is None:
-            family.append(chain := _Chain(parts))
-        known_low, known_high = chain.bounds.get(len(parts), (low, high))
-        chain.bounds[len(parts)] = max(low, known_low), min(high, known_high)
-    for family in chains.values():
-        for chain in family:
-            yield builder.top(chain.parts[0][1]) if chain.parts else 0, _build_chain(builder, chain)
+            chain = _Chain(parts)
+            family.append(chain)
+        known_low, known_high = chain.bounds.get(length, (low, high))
+        chain.bounds[length] = max(low, known_low), min(high, known_high)
+    for family in by_first_part.values():
+        yield from family
 
 
 def _absolute(builder: Builder, weight: int, term: n.Absolute, low: int, high: int) -> Any:
-    low, high = max(0, -(-low // weight)), high // weight
-    return builder(n.Within(term.term, low, high)) | builder(n.Within(term.term, -high, -low))
+    """low <= weight * |t| <= high, as a range of t on each side of 0. The weight is positive."""
+    least = max(0, -(-low // weight))  # the quotient rounded up
+    most = high // weight
+    return builder(n.Within(term.term, least, most)) | builder(n.Within(term.term, -most, -least))
 
 
 def _build_chain(builder: Builder, chain: _Chain) -> Any:
-    partitions = [None if isinstance(term, n.Lookup) else _partition(builder, term) for _, term in chain.parts]
-    steps = [
-        [weight * number for number in (term.numbers if isinstance(term, n.Lookup) else partition or ())]
-        for (weight, term), partition in zip(chain.parts, partitions, strict=True)
-    ]
-    windows = _windows(chain, steps)
+    steps: list[list[int]] = []  # for each part, what each of its cases adds to the total
+    conditions: list[list[Any]] = []  # and where each case applies; a Lookup's cases are its variable's values
+    for weight, term in chain.parts:
+        if isinstance(term, n.Lookup):
+            steps.append([weight * number for number in term.numbers])
+            conditions.append([])
+        else:
+            partition = _partition(builder, term)
+            steps.append([weight * number for number in partition])
+            conditions.append(list(partition.values()))
+    layers = _reachable(builder, steps, _windows(chain, steps))
+    for depth in reversed(range(len(steps))):
+        below = layers.pop()
+        layer = layers[-1]
+        _, term = chain.parts[depth]
+        for total in _open_totals(layer):
+            branches = [below[total + move] for move in steps[depth]]
+            if isinstance(term, n.Lookup):
+                layer[total] = builder.algebra.select(term.variable, branches)
+            else:
+                layer[total] = _by_cases(builder, conditions[depth], branches)
+    return layers[0][0]
+
+
+def _reachable(builder: Builder, steps: list[list[int]], windows: list[Window]) -> list[dict[int, Any]]:
+    """For each depth its totals, each with true or false where that is settled, and else None."""
 
     def settled(depth: int, total: int) -> Any:
         possible_low, possible_high, sure_low, sure_high = windows[depth]
@@ -81,36 +130,42 @@ def _build_chain(builder: Builder, chain: _Chain) -> Any:
             return builder.false
         return builder.true if sure_low <= total <= sure_high else None
 
-    reached: list[dict[int, Any]] = [{0: settled(0, 0)}]
+    layers = [{0: settled(0, 0)}]
     for depth, step in enumerate(steps, 1):
-        open_totals, moves = [total for total, function in reached[-1].items() if function is None], set(step)
-        reached.append({total: settled(depth, total) for total in {t + move for t in open_totals for move in moves}})
+        moves = set(step)
+        totals = {total + move for total in _open_totals(layers[-1]) for move in moves}
+        layers.append({total: settled(depth, total) for total in totals})
+    return layers
+
+
+def _open_totals(layer: dict[int, Any]) -> list[int]:
+    return [total for total, function in layer.items() if function is None]
+
+
+def _by_cases(builder: Builder, conditions: list[Any], branches: list[Any]) -> Any:
+    function = builder.false
+    for condition, branch in zip(conditions, branches, strict=True):
+        function |= condition & branch
+    return function
+
+
+def _windows(chain: _Chain, steps: list[list[int]]) -> list[Window]:
+    """The window at each depth, worked out from the last."""
+    low, high = chain.bounds[len(steps)]
+    windows: list[Window] = [(low, high, low, high)]
     for depth in reversed(range(len(steps))):
-        below, term, partition = reached.pop(), chain.parts[depth][1], partitions[depth]
-        for total in [total for total, function in reached[-1].items() if function is None]:
-            branches = [below[total + move] for move in steps[depth]]
-            if isinstance(term, n.Lookup):
-                function = builder.algebra.select(term.variable, branches)
-            else:
-                function = builder.false
-                for condition, branch in zip((partition or {}).values(), branches, strict=True):
-                    function |= condition & branch
-            reached[-1][total] = function
-    return reached[0][0]
-
-
-def _windows(chain: _Chain, steps: list[list[int]]) -> list[tuple[float, float, float, float]]:
-    """For each depth, the totals that may still meet every bound, and those that surely will."""
-    windows: list[tuple[float, float, float, float]] = []
-    for depth in reversed(range(len(steps) + 1)):
-        low, high = chain.bounds.get(depth, (-_INFINITY, _INFINITY))
-        if not windows:
-            windows.append((low, high, low, high))
-            continue
-        least, most, after = min(steps[depth]), max(steps[depth]), windows[-1]
-        possible = max(low, after[0] - most), min(high, after[1] - least)
-        windows.append((*possible, max(low, after[2] - least), min(high, after[3] - most)))
+        least, most = min(steps[depth]), max(steps[depth])
+        possible_low, possible_high, sure_low, sure_high = windows[-1]
+        window: Window = (possible_low - most, possible_high - least, sure_low - least, sure_high - most)
+        if depth in chain.bounds:
+            window = _cut(window, *chain.bounds[depth])
+        windows.append(window)
     return windows[::-1]
+
+
+def _cut(window: Window, low: int, high: int) -> Window:
+    possible_low, possible_high, sure_low, sure_high = window
+    return max(low, possible_low), min(high, possible_high), max(low, sure_low), min(high, sure_high)
 
 
 def _partition(builder: Builder, term: n.Term) -> Partition:
@@ -140,10 +195,12 @@ def _partition(builder: Builder, term: n.Term) -> Partition:
 
 
 def _combine(builder: Builder, left: Partition, right: Partition, apply: Callable[[int, int], int]) -> Partition:
+    """The partition of `apply` on two terms. Pairs of values that cannot occur together are left out."""
     result: Partition = {}
-    for (a, first), (b, second) in ((x, y) for x in left.items() for y in right.items()):
-        both = first & second
-        if both != builder.false:
-            number = apply(a, b)
-            result[number] = result[number] | both if number in result else both
+    for left_number, left_condition in left.items():
+        for right_number, right_condition in right.items():
+            both = left_condition & right_condition
+            if both != builder.false:
+                number = apply(left_number, right_number)
+                result[number] = result[number] | both if number in result else both
     return result

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from riskbound.logic import nodes as n
 from riskbound.logic.builder import Builder
 
-Assignment = Mapping[str, int]
-Masks = Mapping[str, int]
+Assignment = Mapping[str, int]  # each variable's value index
+Masks = Mapping[str, int]  # each variable's possible value indices, as bits
 
 
 def holds(formula: n.Formula, assignment: Assignment) -> bool:
@@ -25,7 +25,8 @@ def holds(formula: n.Formula, assignment: Assignment) -> bool:
         case n.Or():
             return any(holds(part, assignment) for part in formula.parts)
         case n.Iff():
-            return sum(not holds(part, assignment) for part in formula.parts) % 2 == 0
+            false_parts = sum(not holds(part, assignment) for part in formula.parts)
+            return false_parts % 2 == 0
         case n.Within():
             return formula.low <= number(formula.term, assignment) <= formula.high
         case n.Distinct():
@@ -50,7 +51,8 @@ class _Truth(enum.Flag):
 class _PointBuilder(Builder):
     """Builds formulas at one assignment. Values past those that are taken make no difference, so none is counted."""
 
-    true, false = _Truth.TRUE, _Truth.FALSE
+    true = _Truth.TRUE
+    false = _Truth.FALSE
 
     def __init__(self, variables: Sequence[str], assignment: Assignment) -> None:
         self._assignment = assignment
@@ -70,6 +72,7 @@ class _PointBuilder(Builder):
 
 
 def number(term: n.Term, assignment: Assignment) -> int:
+    """The value of a term, given the value index of every variable that it reads."""
     match term:
         case n.Lookup():
             return term.numbers[assignment[term.variable]]
@@ -90,17 +93,24 @@ def masks_given(known: Assignment, sizes: Mapping[str, int]) -> Masks:
 
 
 def decide(formula: n.Formula, masks: Masks) -> bool | None:
-    """The truth of a formula whichever values in the masks are taken, or None when that is not evident."""
+    """The truth of a formula whichever values in the masks are taken, or None when that is not evident.
+
+    `masks` gives the possible value indices of each variable as bits. The parts of a formula are judged one by one,
+    so the answer may be None where a search would find one. It never is once each variable has a single value.
+    """
     match formula:
         case n.Member():
             possible = masks[formula.variable]
             common = possible & formula.mask
-            return False if not common else True if common == possible else None
+            if not common:
+                return False
+            return True if common == possible else None
         case n.Not():
             inner = decide(formula.operand, masks)
             return None if inner is None else not inner
         case n.And() | n.Or():
-            decisive, unknown = isinstance(formula, n.Or), False
+            decisive = isinstance(formula, n.Or)  # the verdict of one part that settles the whole
+            unknown = False
             for part in formula.parts:
                 verdict = decide(part, masks)
                 if verdict is decisive:
@@ -119,7 +129,10 @@ def decide(formula: n.Formula, masks: Masks) -> bool | None:
 
 
 def extent(term: n.Term, masks: Masks | None = None) -> tuple[int, int]:
-    """Bounds on a term, over the values in the masks or else over all values."""
+    """A low and a high bound on a term, over the values in the masks or else over all values.
+
+    The bounds need not be reached where a variable occurs twice.
+    """
     match term:
         case n.Lookup():
             numbers = term.numbers

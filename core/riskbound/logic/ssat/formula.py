@@ -31,13 +31,16 @@ class Ssat:
         """Each variable's run in the prefix: even for decisions, odd for chance."""
         blocks = [0]
         for chance in self.chances[1:]:
-            blocks.append(blocks[-1] + ((chance != self.DECISION) != blocks[-1] % 2))
+            is_chance = chance != self.DECISION
+            follows_chance = blocks[-1] % 2 == 1
+            blocks.append(blocks[-1] if is_chance == follows_chance else blocks[-1] + 1)
         return blocks
 
     @cached_property
     def first_inner(self) -> int:
         """The first of the decisions that follow every chance variable."""
-        return 1 + max((variable for variable, block in enumerate(self.blocks) if block % 2), default=0)
+        chance_variables = (variable for variable, block in enumerate(self.blocks) if block % 2)
+        return max(chance_variables, default=0) + 1
 
     def combine(self, variable: int, low: float, high: float) -> float:
         """The value before a variable, from the values where it is false and true."""
@@ -46,9 +49,11 @@ class Ssat:
         return min(1.0, weighted(self.complements[variable], low) + weighted(self.chances[variable], high))
 
     def given(self, literals: Iterable[int]) -> "Ssat":
+        """The problem that is left once the literals are true. The variables keep their numbers."""
         true = set(literals)
         open_clauses = (clause for clause in self.clauses if true.isdisjoint(clause))
-        return replace(self, clauses=[[k for k in clause if -k not in true] for clause in open_clauses])
+        shortened = [[literal for literal in clause if -literal not in true] for clause in open_clauses]
+        return replace(self, clauses=shortened)
 
     def simplified(self) -> "Ssat":
         """The same value after every history up to the inner decisions, from fewer clauses."""

@@ -1,4 +1,9 @@
-"""A plain search in Python, so that a saved policy answers on a machine with no compiled modules."""
+"""A plain search in Python, so that a saved policy answers on a machine with no compiled modules.
+
+It branches on the earliest variable left in the clauses, and remembers the value of each set of clauses. Two
+kinds of variable may go out of turn: that of a unit clause, whose other value fails whenever it is taken, and any
+once only the inner decisions are left, since their order does not matter.
+"""
 
 from collections.abc import Generator
 
@@ -18,23 +23,29 @@ def best_value(ssat: Ssat) -> float:
 def plain_value(ssat: Ssat) -> float:
     """Runs the recursion on a stack of generators, since it is as deep as there are variables."""
     known: dict[Clauses, float] = {frozenset(): 1.0}
-    clauses = frozenset(map(frozenset, ssat.clauses))
-    stack, value = [(clauses, _expand(ssat, clauses))], None
+    whole = frozenset(map(frozenset, ssat.clauses))
+    stack = [(whole, _expand(ssat, whole))]
+    value = None  # what the top of the stack asked for, or None if it has yet to start
     while stack:
+        clauses, expansion = stack[-1]
         try:
-            wanted = stack[-1][1].send(value)  # type: ignore[arg-type]
+            wanted = expansion.send(value)  # type: ignore[arg-type]
         except StopIteration as finished:
-            value = known[stack.pop()[0]] = finished.value
+            stack.pop()
+            value = known[clauses] = finished.value
         else:
             value = known.get(wanted)
             if value is None:
                 stack.append((wanted, _expand(ssat, wanted)))
-    return known[clauses]
+    return known[whole]
 
 
 def _expand(ssat: Ssat, clauses: Clauses) -> Generator[Clauses, float, float]:
-    if not clauses or frozenset() in clauses:
-        return float(not clauses)
+    """Yields the clauses whose value it needs, is sent each value, and returns its own."""
+    if not clauses:
+        return 1.0
+    if frozenset() in clauses:
+        return 0.0
     shortest = min(clauses, key=len)
     variable = min(abs(literal) for clause in clauses for literal in clause)
     if len(shortest) == 1 or variable >= ssat.first_inner:
@@ -47,6 +58,5 @@ def _expand(ssat: Ssat, clauses: Clauses) -> Generator[Clauses, float, float]:
 
 
 def _given(clauses: Clauses, literal: int) -> Clauses:
-    return frozenset(
-        clause - {-literal} if -literal in clause else clause for clause in clauses if literal not in clause
-    )
+    open_clauses = [clause for clause in clauses if literal not in clause]
+    return frozenset(clause - {-literal} if -literal in clause else clause for clause in open_clauses)
