@@ -9,6 +9,10 @@ MODES = ("none", "ordered", "all")
 
 
 def observed(problem: Problem, mode: str) -> Problem:
+    """The problem with its slots moved or hidden, so that decisions see what the mode says.
+
+    Raises ConfigError for an unknown mode, and UnsupportedError for "all" where chance depends on a decision.
+    """
     if mode not in MODES:
         raise ConfigError(f"observe cannot be {mode!r}{suggestion(mode, MODES)}")
     if mode == "ordered":
@@ -16,8 +20,9 @@ def observed(problem: Problem, mode: str) -> Problem:
     decisions = [slot for slot in problem.slots if slot.kind == "decision"]
     chance = [replace(slot, observed=True) for slot in problem.slots if slot.kind == "chance"]
     if mode == "all":
-        if pair := first_dependence(chance, decisions):
-            raise UnsupportedError("cannot observe all chance first: {} depends on the decision {}".format(*pair))
+        if dependence := first_dependence(chance, decisions):
+            outcome, decision = dependence
+            raise UnsupportedError(f"cannot observe all chance first: {outcome} depends on the decision {decision}")
         return replace(problem, slots=(*chance, *decisions))
     if first_dependence(decisions, chance):
         slots = (replace(slot, observed=slot.kind == "decision") for slot in problem.slots)
@@ -26,18 +31,29 @@ def observed(problem: Problem, mode: str) -> Problem:
 
 
 def first_dependence(readers: list[Slot], others: list[Slot]) -> tuple[str, str] | None:
+    """The names of the first reader whose guards read one of the others, and of that other."""
     names = {slot.name for slot in others}
-    return next(((slot.name, name) for slot in readers for name in slot.parents if name in names), None)
+    for slot in readers:
+        for parent in slot.parents:
+            if parent in names:
+                return slot.name, parent
+    return None
 
 
 def sight_features(problem: Problem) -> set[str]:
     """Whether some decision sees a chance variable ("adaptive"), and whether some does not see one ("blind")."""
-    features, seen, unseen, decided = set(), False, False, False
+    features = set()
+    after_seen = after_hidden = after_decision = False
     for slot in problem.slots:
         if slot.kind == "decision":
-            features |= {name for name, holds in (("adaptive", seen), ("blind", unseen)) if holds}
-            decided = True
+            after_decision = True
+            if after_seen:
+                features.add("adaptive")
+            if after_hidden:
+                features.add("blind")
         else:
-            features |= {"blind"} if decided else set()
-            seen, unseen = seen or slot.observed, unseen or not slot.observed
+            after_seen |= slot.observed
+            after_hidden |= not slot.observed
+            if after_decision:
+                features.add("blind")
     return features

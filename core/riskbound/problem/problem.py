@@ -56,7 +56,10 @@ class Rule:
 
 @dataclass(frozen=True)
 class Link:
-    """low <= time(end) - time(start) <= high, in ticks, wherever the guard holds. None is no bound."""
+    """low <= time(end) - time(start) <= high, in ticks, wherever the guard holds. None is no bound.
+
+    The world picks the length of a `contingent` link. `origin` is the place in the model that it comes from.
+    """
 
     start: str
     end: str
@@ -68,8 +71,12 @@ class Link:
 
     def arcs(self) -> list[tuple[str, str, int]]:
         """Its distance-graph arcs (u, v, w), each meaning time(v) - time(u) <= w."""
-        forward = [] if self.high is None else [(self.start, self.end, self.high)]
-        return forward if self.low is None else [*forward, (self.end, self.start, -self.low)]
+        arcs = []
+        if self.high is not None:
+            arcs.append((self.start, self.end, self.high))
+        if self.low is not None:
+            arcs.append((self.end, self.start, -self.low))
+        return arcs
 
 
 @dataclass(frozen=True)
@@ -82,7 +89,11 @@ class Charge:
 
 @dataclass(frozen=True)
 class Problem:
-    """Slots stand in the order in which they get their values. `tick` is the length of one unit of a link."""
+    """A model as stages and engines take it. Change it with `dataclasses.replace`.
+
+    Slots stand in the order in which they get their values. An outcome succeeds where every rule holds and the links
+    whose guards hold have a schedule. `tick` is the length of one unit of a link.
+    """
 
     slots: tuple[Slot, ...]
     rules: tuple[Rule, ...] = ()
@@ -97,7 +108,7 @@ class Problem:
     @cached_property
     def sizes(self) -> dict[str, int]:
         """Each slot's number of values, in order, with the inactive value where there is one."""
-        return {slot.name: slot.size + (slot.active is not TRUE) for slot in self.slots}
+        return {slot.name: slot.size if slot.active is TRUE else slot.size + 1 for slot in self.slots}
 
     @cached_property
     def features(self) -> frozenset[str]:
@@ -118,8 +129,11 @@ class Problem:
     @property
     def clausal(self) -> bool:
         """Whether this is stochastic satisfiability: clauses over independent two-valued variables."""
-        plain = self.features <= {"chance"} and all(slot.size == 2 and len(slot.rows) == 1 for slot in self.slots)
-        return plain and bool(self.rules) and all(isinstance(rule.formula, Cnf) for rule in self.rules)
+        if not self.rules or self.features - {"chance"}:
+            return False
+        if not all(slot.size == 2 and len(slot.rows) == 1 for slot in self.slots):
+            return False
+        return all(isinstance(rule.formula, Cnf) for rule in self.rules)
 
     @cached_property
     def whole_costs(self) -> tuple[list[int], int]:
@@ -133,11 +147,13 @@ class Problem:
         return {event: simplest(times[event] * self.tick) for event in in_order}
 
     def unused_name(self, wish: str) -> str:
+        """A name for a new slot: the wish, with primes added until no slot has it."""
         while wish in self.sizes:
             wish += "'"
         return wish
 
     def without_conditionals(self) -> "Problem":
+        """The same problem with every slot always active, and being inactive as one more value."""
         slots = (slot if slot.active is TRUE else _with_inactive_value(slot) for slot in self.slots)
         return replace(self, slots=tuple(slots))
 

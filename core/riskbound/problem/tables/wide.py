@@ -29,11 +29,13 @@ class Wide:
     @classmethod
     def of(cls, numbers: Array, exponents: Array | int = 0) -> Wide:
         """The numbers, times 2 to the exponents."""
-        mantissas, own = np.frexp(np.asarray(numbers, dtype=np.float64))
-        return cls(mantissas, np.where(mantissas > 0, own.astype(np.int64) + exponents, _EXPONENT_OF_ZERO))
+        mantissas, own_exponents = np.frexp(np.asarray(numbers, dtype=np.float64))
+        combined = own_exponents.astype(np.int64) + exponents
+        return cls(mantissas, np.where(mantissas > 0, combined, _EXPONENT_OF_ZERO))
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The length of each axis, as for an array."""
         return self.mantissas.shape
 
     def __getitem__(self, index: Any) -> Wide:
@@ -46,12 +48,15 @@ class Wide:
         return Wide.of(self.mantissas / other.mantissas, self.exponents - other.exponents)
 
     def transpose(self, axes: Sequence[int]) -> Wide:
+        """The same numbers with the axes in the given order."""
         return Wide(self.mantissas.transpose(axes), self.exponents.transpose(axes))
 
     def reshape(self, shape: Sequence[int]) -> Wide:
+        """The same numbers in the same order, in another shape."""
         return Wide(self.mantissas.reshape(shape), self.exponents.reshape(shape))
 
     def sum(self, axis: int) -> Wide:
+        """The sums along one axis. Each is taken at the scale of its largest term."""
         largest = self.exponents.max(axis=axis, keepdims=True)
         return Wide.of(self.over_power(largest).sum(axis=axis), largest.squeeze(axis))
 
@@ -59,7 +64,8 @@ class Wide:
         """The sum of each of `count` groups, given each entry's group."""
         largest = np.full(count, _EXPONENT_OF_ZERO)
         np.maximum.at(largest, groups, self.exponents)
-        return Wide.of(np.bincount(groups, self.over_power(largest[groups]), count), largest)
+        scaled = self.over_power(largest[groups])
+        return Wide.of(np.bincount(groups, scaled, count), largest)
 
     def over_power(self, exponents: Array | int) -> Array:
         """The numbers divided by 2 to the exponents, as floats."""

@@ -40,7 +40,11 @@ class TemporalNetwork:
         return Controllability(self.links).conflict
 
     def windows(self, fixed: Mapping[str, int], not_before: int = 0) -> dict[str, tuple[int, int | None]]:
-        """Each event's earliest and latest time, given those that are fixed. The network must have such a schedule."""
+        """Each event's earliest and latest time, with None for no latest.
+
+        `fixed` gives the times of some events, and no other comes before `not_before`. The network must have such a
+        schedule. Raises ValueError if it has none at all.
+        """
         from riskbound.problem.timing.windows import SimpleWindows
 
         arcs = [arc for link in self.links for arc in link.arcs()]

@@ -15,7 +15,7 @@ from riskbound.logic import nodes as n
 from riskbound.logic.truth import decide
 from riskbound.problem.problem import Link, Problem, Slot
 
-Matrix = NDArray[Any]
+Matrix = NDArray[Any]  # entry [u, v] bounds time(v) - time(u) from above
 Arc = tuple[int, int, int]
 _ROUNDS = 3
 _EXACT_UP_TO = ((np.float32, 2**22), (np.float64, 2**51))
@@ -28,6 +28,7 @@ class _Context(NamedTuple):
     facts: frozenset[n.Formula] = frozenset()
 
     def joined(self, other: "_Context") -> "_Context":
+        """What is known where both hold."""
         masks = dict(self.masks)
         for name, mask in other.masks:
             masks[name] = masks.get(name, mask) & mask
@@ -39,64 +40,91 @@ class _Context(NamedTuple):
 
 
 class Precedence:
-    """Answers whether one event is sure to be earlier than another where some guards hold."""
+    """Answers whether one of a problem's events is sure to be earlier than another where some guards hold."""
 
     def __init__(self, problem: Problem) -> None:
-        self._network, self._slots = _Network(problem), {slot.name: slot for slot in problem.slots}
+        self._network = _Network(problem)
         self._sure = self._network.sure_distances()
         self._contexts: dict[n.Formula, _Context] = {}
         self._matrices: dict[_Context, Matrix | None] = {}
 
     def holds(self, first: str, second: str, gap: int, *guards: n.Formula) -> bool:
-        """Whether `second` comes at least `gap` ticks after `first` in every schedule under the guards."""
+        """Whether `second` comes at least `gap` ticks after `first` in every schedule under the guards.
+
+        True is proven, and includes the case that there is no such schedule. False may only mean that no proof
+        was found.
+        """
         numbers = self._network.numbers
-        if first == second or first not in numbers or second not in numbers:
-            return first == second and gap <= 0
-        if self._sure is None or self._sure[numbers[second], numbers[first]] <= -gap:
+        if first == second:
+            return gap <= 0
+        if first not in numbers or second not in numbers:
+            return False
+        backwards = numbers[second], numbers[first]
+        if self._sure is None or self._sure[backwards] <= -gap:
             return True
-        context = _Context()
-        for guard in guards:
-            if guard not in self._contexts:
-                self._contexts[guard] = self._network.context(Slot("", "decision", 1, (), guard), self._slots)
-            context = context.joined(self._contexts[guard])
+        context = self._context_of(guards)
         if context not in self._matrices:
             self._matrices[context] = self._network.distances_in(context, self._sure, list(numbers.values()))
         matrix = self._matrices[context]
-        return matrix is None or bool(matrix[numbers[second], numbers[first]] <= -gap)
+        return matrix is None or bool(matrix[backwards] <= -gap)
+
+    def _context_of(self, guards: Iterable[n.Formula]) -> _Context:
+        context = _Context()
+        for guard in guards:
+            if guard not in self._contexts:
+                stand_in = Slot("", "decision", 1, (), active=guard)
+                self._contexts[guard] = self._network.context(stand_in)
+            context = context.joined(self._contexts[guard])
+        return context
 
 
 def temporal_precedence(problem: Problem, events: Sequence[str | None]) -> tuple[list[int], list[int]]:
-    """For each slot, bit masks of the slots proven earlier and of those never active with it."""
-    earlier, exclusive = [0] * len(events), [0] * len(events)
+    """For each slot, bit masks of the slots proven earlier and of those never active with it.
+
+    `events` gives each slot's event. Slots that are active in the same context share the work.
+    """
+    earlier = [0] * len(events)
+    exclusive = [0] * len(events)
     network = _Network(problem)
     groups: dict[_Context, list[int]] = {}
-    for number, context in enumerate(network.contexts(problem.slots)):
-        if events[number] in network.numbers:
-            groups.setdefault(context, []).append(number)
+    moment_of: dict[int, int] = {}
+    for number, event in enumerate(events):
+        if event in network.numbers:
+            moment_of[number] = network.numbers[event]
+            groups.setdefault(network.context(problem.slots[number]), []).append(number)
     sure = network.sure_distances() if groups else None
     if sure is None:
         return earlier, exclusive
+
+    def compare(ours: list[int], theirs: list[int], distances: Matrix | None, place: Mapping[int, int]) -> None:
+        if distances is None:
+            all_theirs = sum(1 << other for other in theirs)
+            for member in ours:
+                exclusive[member] |= all_theirs
+            return
+        columns = [place[other] for other in theirs]
+        for member in ours:
+            before = np.flatnonzero(distances[place[member], columns] < 0)
+            earlier[member] |= sum(1 << theirs[column] for column in before.tolist())
+
     contexts = list(groups)
     for position, first in enumerate(contexts):
         for second in contexts[: position + 1]:
             members = sorted({*groups[first], *groups[second]})
-            moments = [network.numbers[events[member] or ""] for member in members]
+            moments = [moment_of[member] for member in members]
             distances = network.distances_in(first.joined(second), sure, moments)
-            place = {member: k for k, member in enumerate(members)}
-            for ours, theirs in ((groups[first], groups[second]), (groups[second], groups[first])):
-                columns = [place[other] for other in theirs]
-                for member in ours:
-                    if distances is None:
-                        exclusive[member] |= sum(1 << other for other in theirs)
-                    else:
-                        found = np.flatnonzero(distances[place[member], columns] < 0)
-                        earlier[member] |= sum(1 << theirs[k] for k in found.tolist())
+            place = {member: row for row, member in enumerate(members)}
+            compare(groups[first], groups[second], distances, place)
+            compare(groups[second], groups[first], distances, place)
     return earlier, exclusive
 
 
 class _Network:
+    """A problem's links, with the events numbered and the links listed by the variables that guard them."""
+
     def __init__(self, problem: Problem) -> None:
         self.links = problem.links
+        self.slots = {slot.name: slot for slot in problem.slots}
         events = dict.fromkeys(event for link in self.links for event in (link.start, link.end))
         self.numbers = {event: number for number, event in enumerate(events)}
         self.everything = {name: (1 << size) - 1 for name, size in problem.sizes.items()}
@@ -105,28 +133,33 @@ class _Network:
             for name in n.variables_of(link.guard):
                 self.readers.setdefault(name, []).append(link)
 
-    def contexts(self, slots: Sequence[Slot]) -> list[_Context]:
-        by_name = {slot.name: slot for slot in slots}
-        return [self.context(slot, by_name) for slot in slots]
-
-    def context(self, slot: Slot, slots: Mapping[str, Slot]) -> _Context:
+    def context(self, slot: Slot) -> _Context:
+        """What follows from the slot being active, and from the variables that must then be active too."""
         masks: dict[str, int] = {}
         facts: set[n.Formula] = set()
-        pending, seen = [slot], {slot.name}
+        pending = [slot]
+        seen = {slot.name}
         while pending:
             current = pending.pop()
             if current.active is n.TRUE:
                 continue
             facts.update(n.top_conjuncts(current.active))
-            masks[current.name] = masks.get(current.name, -1) & ((1 << current.size) - 1)
+            has_a_value = (1 << current.size) - 1
+            masks[current.name] = masks.get(current.name, has_a_value) & has_a_value
             for name in n.variables_of(current.active):
-                values = n.indices_in(self.everything[name])
-                mask = n.mask_of(decide(current.active, self.everything | {name: 1 << k}) is not False for k in values)
-                masks[name] = masks.get(name, mask) & mask
-                if not mask >> slots[name].size and name not in seen:
+                allowed = self._values_allowing(current.active, name)
+                masks[name] = masks.get(name, allowed) & allowed
+                may_be_inactive = allowed >> self.slots[name].size
+                if not may_be_inactive and name not in seen:
                     seen.add(name)
-                    pending.append(slots[name])
+                    pending.append(self.slots[name])
         return _Context(frozenset(masks.items()), frozenset(facts))
+
+    def _values_allowing(self, formula: n.Formula, name: str) -> int:
+        """The mask of the variable's values that do not make the formula false by themselves."""
+        indices = n.indices_in(self.everything[name])
+        verdicts = (decide(formula, self.everything | {name: 1 << index}) for index in indices)
+        return n.mask_of(verdict is not False for verdict in verdicts)
 
     def sure_distances(self) -> Matrix | None:
         """Distances that apply under every assignment; None when no assignment has a schedule."""
@@ -137,39 +170,45 @@ class _Network:
         """Distances among the moments where the context holds; None when it never does with a schedule."""
         if context.impossible:
             return None
+        # Only the variables that share a guard with those of the context are worth splitting on again.
         named = sorted(name for name, _ in context.masks)
         touched = [link for name in named for link in self.readers.get(name, ())]
         splits = list(dict.fromkeys(name for link in touched for name in n.variables_of(link.guard)))
         links = list(dict.fromkeys(link for name in splits for link in self.readers[name]))
         events = dict.fromkeys(event for link in links for event in (link.start, link.end))
         kept = [*moments, *(self.numbers[event] for event in events)]
-        numbers = {event: len(moments) + k for k, event in enumerate(events)}
+        count = len(moments)
+        numbers = {event: number for number, event in enumerate(events, count)}
         matrix = self._tighten(sure[np.ix_(kept, kept)], numbers, context, links, splits)
-        return None if matrix is None else matrix[: len(moments), : len(moments)]
+        return None if matrix is None else matrix[:count, :count]
 
     def _tighten(
         self, matrix: Matrix, numbers: Mapping[str, int], context: _Context, links: Sequence[Link], splits: list[str]
     ) -> Matrix | None:
+        """Add the links that are sure in the context, then split on each variable. None if no schedule is left."""
         masks = self.everything | dict(context.masks)
 
-        def arcs(candidates: Iterable[Link]) -> list[Arc]:
-            return [
-                (numbers[source], numbers[target], weight)
-                for link in candidates
-                if all(part in context.facts or decide(part, masks) for part in n.top_conjuncts(link.guard))
-                for source, target, weight in link.arcs()
-            ]
+        def sure_arcs(candidates: Iterable[Link]) -> list[Arc]:
+            arcs = []
+            for link in candidates:
+                if all(part in context.facts or decide(part, masks) for part in n.top_conjuncts(link.guard)):
+                    for source, target, weight in link.arcs():
+                        arcs.append((numbers[source], numbers[target], weight))
+            return arcs
 
-        if not _add(matrix, arcs(links)):
-            return None
-        alternatives = []
-        for name in splits:
-            possible, cases = masks[name], dict[tuple[Arc, ...], None]()
+        def cases_of(name: str) -> list[tuple[Arc, ...]]:
+            """The different sets of arcs that the variable's values make sure."""
+            possible = masks[name]
+            cases = []
             for index in n.indices_in(possible):
                 masks[name] = 1 << index
-                cases[tuple(arcs(self.readers[name]))] = None
+                cases.append(tuple(sure_arcs(self.readers[name])))
             masks[name] = possible
-            alternatives.append(list(cases))
+            return list(dict.fromkeys(cases))
+
+        if not _add(matrix, sure_arcs(links)):
+            return None
+        alternatives = [cases_of(name) for name in splits]
         for _ in range(_ROUNDS):
             before = matrix.copy()
             if not all(_split(matrix, cases) for cases in alternatives):
@@ -199,20 +238,22 @@ def _add(matrix: Matrix, arcs: Iterable[Arc]) -> bool:
         into = matrix[:, source] + weight
         rows = np.flatnonzero(into < matrix[:, target])
         if len(rows):
-            span = slice(rows[0], rows[-1] + 1)
+            span = slice(rows[0], rows[-1] + 1)  # a slice can be updated in place, and a list of rows cannot
             np.minimum(matrix[span], into[span, None] + matrix[target], out=matrix[span])
     return True
 
 
 def _split(matrix: Matrix, cases: Sequence[Sequence[Arc]]) -> bool:
     """Tighten to what holds in each case that has a schedule. False when none has."""
-    if any(all(weight >= matrix[source, target] for source, target, weight in arcs) for arcs in cases):
-        return True
+    for arcs in cases:
+        if all(weight >= matrix[source, target] for source, target, weight in arcs):
+            return True  # this case adds nothing, so it is the loosest
     loosest = None
     for arcs in cases:
         trial = matrix.copy()
         if _add(trial, arcs):
             loosest = trial if loosest is None else np.maximum(loosest, trial, out=loosest)
-    if loosest is not None:
-        matrix[:] = loosest
-    return loosest is not None
+    if loosest is None:
+        return False
+    matrix[:] = loosest
+    return True

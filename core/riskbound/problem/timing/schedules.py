@@ -1,4 +1,8 @@
-"""Simple temporal networks: a schedule, or the negative cycle that rules one out."""
+"""Simple temporal networks: a schedule, or the negative cycle that rules one out.
+
+Bellman-Ford: every event starts at 0, and is pushed later only as far as some link demands. So the times at which
+it comes to rest are the earliest. If it never does, the record of what pushed each event last gains a cycle.
+"""
 
 from collections import deque
 from collections.abc import Iterable
@@ -28,28 +32,40 @@ def execution_of(links: Iterable[Link]) -> dict[str, int] | list[Link]:
 
 def earliest_times(links: Iterable[Link]) -> dict[str, int] | list[Link]:
     """Each event's earliest time in ticks, none below 0; or the links of a negative cycle."""
+    pushes = _pushes(links)
+    times = dict.fromkeys(pushes, 0)
+    causes: dict[str, tuple[str, Link]] = {}
+    queue = deque(times)
+    queued = set(times)
+    moves = 0
+    while queue:
+        event = queue.popleft()
+        queued.remove(event)
+        for other, gap, link in pushes[event]:
+            if times[event] + gap <= times[other]:
+                continue
+            times[other] = times[event] + gap
+            causes[other] = event, link
+            moves += 1
+            if moves % len(times) == 0:  # seldom enough that looking costs no more than moving
+                cycle = _cycle(causes)
+                if cycle:
+                    return cycle
+            if other not in queued:
+                queued.add(other)
+                queue.append(other)
+    return times
+
+
+def _pushes(links: Iterable[Link]) -> dict[str, list[tuple[str, int, Link]]]:
+    """For each event, those that come at least some gap after it, with the gap and the link that says so."""
     pushes: dict[str, list[tuple[str, int, Link]]] = {}
     for link in links:
         pushes.setdefault(link.start, [])
         pushes.setdefault(link.end, [])
         for source, target, weight in link.arcs():
             pushes[target].append((source, -weight, link))
-    times = dict.fromkeys(pushes, 0)
-    causes: dict[str, tuple[str, Link]] = {}
-    queue, queued, moves = deque(times), set(times), 0
-    while queue:
-        event = queue.popleft()
-        queued.remove(event)
-        for other, gap, link in pushes[event]:
-            if times[event] + gap > times[other]:
-                times[other], causes[other] = times[event] + gap, (event, link)
-                moves += 1
-                if moves % len(times) == 0 and (cycle := _cycle(causes)):
-                    return cycle
-                if other not in queued:
-                    queued.add(other)
-                    queue.append(other)
-    return times
+    return pushes
 
 
 def _cycle(causes: dict[str, tuple[str, Link]]) -> list[Link]:
@@ -58,12 +74,17 @@ def _cycle(causes: dict[str, tuple[str, Link]]) -> list[Link]:
     for first in causes:
         event = first
         while event in causes and event not in walked_from:
-            walked_from[event], event = first, causes[event][0]
-        if walked_from.get(event) == first:
-            cycle: list[Link] = []
-            closing = event
-            while not cycle or event != closing:
-                event, link = causes[event]
-                cycle.append(link)
-            return list(dict.fromkeys(reversed(cycle)))
+            walked_from[event] = first
+            event, _ = causes[event]
+        if walked_from.get(event) == first:  # this walk has met itself
+            return _links_around(event, causes)
     return []
+
+
+def _links_around(closing: str, causes: dict[str, tuple[str, Link]]) -> list[Link]:
+    event, link = causes[closing]
+    backwards = [link]
+    while event != closing:
+        event, link = causes[event]
+        backwards.append(link)
+    return list(dict.fromkeys(reversed(backwards)))

@@ -15,7 +15,8 @@ class Windows(Protocol):
 
     broken: bool
 
-    def fix(self, event: str, time: int) -> None: ...
+    def fix(self, event: str, time: int) -> None:
+        """The event has happened at this time."""
 
     def delay(self, event: str, time: int) -> None:
         """The event has not happened before this time."""
@@ -23,19 +24,25 @@ class Windows(Protocol):
     def earliest(self) -> Mapping[str, int]:
         """For the pending events that the agent times and that wait for nothing unforeseeable."""
 
-    def latest(self, event: str) -> float: ...
+    def latest(self, event: str) -> float:
+        """The last time at which a pending event may happen, which may be infinity."""
 
 
 class SimpleWindows:
-    """Exact windows of a network with no uncertain durations, by incremental Bellman-Ford."""
+    """Exact windows of a network with no uncertain durations, by incremental Bellman-Ford.
+
+    Earliest times only rise and latest times only fall, so news spreads from its event and stops where it changes
+    nothing. Bounds spread fastest when `events` come in the order of time.
+    """
 
     def __init__(self, arcs: Iterable[Arc], events: Iterable[str], happened: Mapping[str, int], now: int) -> None:
-        self.low: dict[str, Any] = {event: now for event in events if event not in happened}
-        self.high: dict[str, Any] = dict.fromkeys(self.low, math.inf)
-        self.raises: dict[str, list[tuple[str, int]]] = {event: [] for event in self.low}
-        self.lowers: dict[str, list[tuple[str, int]]] = {event: [] for event in self.low}
+        low: dict[str, Any] = {event: now for event in events if event not in happened}
+        high: dict[str, Any] = dict.fromkeys(low, math.inf)
+        self.low, self.high = low, high
+        # For each pending event, the others whose bound follows from its own, with the gap between the two.
+        self.raises: dict[str, list[tuple[str, int]]] = {event: [] for event in low}
+        self.lowers: dict[str, list[tuple[str, int]]] = {event: [] for event in low}
         self.broken = False
-        low, high = self.low, self.high
         for source, target, weight in arcs:
             if source in happened:
                 if target in happened:
@@ -52,6 +59,7 @@ class SimpleWindows:
         self.broken |= any(low[event] > high[event] for event in low)
 
     def fix(self, event: str, time: int) -> None:
+        """Close the event's window at this time, narrow the others to match, and forget it."""
         if event in self.low:
             self.broken |= time < self.low[event]
             self.delay(event, time)
@@ -60,15 +68,18 @@ class SimpleWindows:
             del self.low[event], self.high[event]
 
     def delay(self, event: str, time: int) -> None:
+        """Open the event's window no sooner than this time, and push on what must follow it."""
         if time > self.low[event]:
             self.broken |= time > self.high[event]
             self.low[event] = time
             self._raise_from([event])
 
     def earliest(self) -> Mapping[str, int]:
+        """For every pending event. The mapping is the live one, and must not be changed."""
         return self.low
 
     def latest(self, event: str) -> float:
+        """The last time that leaves the other pending events a schedule."""
         bound: float = self.high[event]
         return bound
 
@@ -79,11 +90,12 @@ class SimpleWindows:
             for event in events:
                 for other, gap in raises[event]:
                     if other in low and low[event] + gap > low[other]:
-                        low[other], changed[other] = low[event] + gap, None
+                        low[other] = low[event] + gap
+                        changed[other] = None
             if not changed:
                 return
             events = list(changed)
-        self.broken = True
+        self.broken = True  # more rounds than events: there is a negative cycle
 
     def _lower_from(self, events: list[str]) -> None:
         high, lowers = self.high, self.lowers
@@ -92,20 +104,27 @@ class SimpleWindows:
             for event in events:
                 for other, gap in lowers[event]:
                     if other in high and high[event] + gap < high[other]:
-                        high[other], changed[other] = high[event] + gap, None
+                        high[other] = high[event] + gap
+                        changed[other] = None
             events = list(changed)
 
 
 class WaitingWindows:
-    """Dispatch of a controllable network: an event waits until an uncertain duration ends or has lasted enough."""
+    """Dispatch of a controllable network: an event waits until an uncertain duration ends or has lasted enough.
+
+    The check of controllability has derived every bound and wait that a strategy needs, so news has to go only one
+    step from its node. The arrays are indexed by that check's nodes.
+    """
 
     def __init__(
         self, network: "Controllability", arcs: Sequence[Arc], events: Iterable[str], happened: Mapping[str, int]
     ) -> None:
         import numpy as np
 
-        self.network, self.broken = network, network.conflict is not None
+        self.network = network
+        self.broken = network.conflict is not None
         self.uncertain = {link.end: node for node, link in network.contingent.items()}
+        # The events that the agent has yet to time, each with its node if a link names it.
         self.pending = {event: network.numbers.get(event) for event in events if event not in self.uncertain}
         self.times: dict[str, int] = {}
         self.arcs: dict[str, list[Arc]] = {}
@@ -113,32 +132,39 @@ class WaitingWindows:
             for event in arc[:2]:
                 self.arcs.setdefault(event, []).append(arc)
         size = len(network.into)
-        self.low, self.high = np.zeros(size, object), np.full(size, math.inf, object)
-        self.unmet = sum((distance < 0 for distance in network.after.values()), np.zeros(size, np.int64))
-        self.waits: dict[int, Any] = {}
+        self.low = np.zeros(size, object)
+        self.high = np.full(size, math.inf, object)
+        self.unmet = np.zeros(size, np.int64)  # how many nodes that each must follow have yet to happen
+        for distance in network.after.values():
+            self.unmet += distance < 0
+        self.waits: dict[int, Any] = {}  # for each running duration, until when it holds back which nodes
         for event, time in happened.items():
             self.fix(event, time)
 
     def fix(self, event: str, time: int) -> None:
-        self.times[event] = time
+        """Note the event's time, end the waits for it, and start the durations that begin with it."""
+        times = self.times
+        times[event] = time
         self.pending.pop(event, None)
         for source, target, weight in self.arcs.get(event, ()):
-            self.broken |= (
-                source in self.times and target in self.times and self.times[target] - self.times[source] > weight
-            )
-        if event in self.network.numbers:
-            self._happen(self.network.numbers[event], time)
-            self.waits.pop(self.uncertain.get(event, -1), None)
-            for node, link in self.network.contingent.items():
-                if link.start == event:
-                    self._happen(node, time + (link.low or 0))
+            if source in times and target in times and times[target] - times[source] > weight:
+                self.broken = True
+        if event not in self.network.numbers:
+            return
+        self._happen(self.network.numbers[event], time)
+        if event in self.uncertain:
+            self.waits.pop(self.uncertain[event], None)
+        for node, link in self.network.contingent.items():
+            if link.start == event:
+                self._happen(node, time + (link.low or 0))
 
     def _happen(self, node: int, time: int) -> None:
         import numpy as np
 
         network = self.network
-        reach = np.flatnonzero(network.into[:, node] < network.far // 2)
-        self.high[reach] = np.minimum(self.high[reach], network.into[reach, node].astype(object) + time)
+        bounded = np.flatnonzero(network.into[:, node] < network.far // 2)
+        deadlines = network.into[bounded, node].astype(object) + time
+        self.high[bounded] = np.minimum(self.high[bounded], deadlines)
         if node in network.after:
             held = np.flatnonzero(network.after[node] < 0)
             until = time - network.after[node][held].astype(object)
@@ -149,28 +175,38 @@ class WaitingWindows:
                 self.low[held] = np.maximum(self.low[held], until)
 
     def delay(self, event: str, time: int) -> None:
+        """Only checks the deadline: whatever must follow the event is waiting for it already."""
         self.broken |= time > self.latest(event)
 
     def earliest(self) -> Mapping[str, int]:
-        unmet, found = self.unmet.tolist(), {}
+        """For the pending events whose predecessors have all happened, if no running duration ends sooner."""
+        unmet = self.unmet.tolist()
+        found = {}
         for event, node in self.pending.items():
             if node is None:
                 found[event] = 0
             elif not unmet[node] and not self._follows_an_open_duration(event):
-                found[event] = max([self.low[node], *(wait.get(node, 0) for wait in self.waits.values())])
+                waits = [wait.get(node, 0) for wait in self.waits.values()]
+                found[event] = max([self.low[node], *waits])
         return found
 
-    def first_deadline(self) -> float:
-        """The least of the latest times of the pending events."""
-        return min((self.high[node] for node in self.pending.values() if node is not None), default=math.inf)
-
-    def _follows_an_open_duration(self, event: str) -> bool:
-        """Its wait covers that too, unless the duration overruns its bounds."""
-        ends = (end for later, end, weight in self.arcs.get(event, ()) if later == event and weight <= 0)
-        open_ends = (end for end in ends if end in self.uncertain and end not in self.times)
-        return any(self.network.contingent[self.uncertain[end]].start in self.times for end in open_ends)
-
     def latest(self, event: str) -> float:
+        """The tightest deadline that the events so far have set for a pending one."""
         node = self.pending[event]
         bound: float = math.inf if node is None else self.high[node]
         return bound
+
+    def first_deadline(self) -> float:
+        """The least of the latest times of the pending events."""
+        deadlines = (self.high[node] for node in self.pending.values() if node is not None)
+        return min(deadlines, default=math.inf)
+
+    def _follows_an_open_duration(self, event: str) -> bool:
+        """Its wait covers that too, unless the duration overruns its bounds."""
+        for later, end, weight in self.arcs.get(event, ()):
+            follows = later == event and weight <= 0
+            if follows and end in self.uncertain and end not in self.times:
+                duration = self.network.contingent[self.uncertain[end]]
+                if duration.start in self.times:
+                    return True
+        return False
