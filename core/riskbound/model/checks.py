@@ -4,7 +4,10 @@ from riskbound.model import document, elements, fields
 
 
 class Fields:
-    """Each check returns the item in its plain form, or raises an InputError at the place that follows it."""
+    """Checks on the items of a document. Each returns the item in its plain form, or raises an InputError.
+
+    The arguments that follow the item are the keys and indices of its place, for that error.
+    """
 
     mapping = staticmethod(fields.mapping)
     record = staticmethod(fields.record)

@@ -1,4 +1,8 @@
-"""Proves that some case of each chance variable applies wherever the variable is active."""
+"""Proves that some case of each chance variable applies wherever the variable is active.
+
+It searches depth first for a gap, giving values to the variables that matter in their order. A branch ends as soon
+as some guard is sure to hold, so a leaf that is reached is an assignment under which none does.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,10 +21,11 @@ def check_coverage(problem: Problem, domains: Mapping[str, Domain]) -> Problem:
     slots = {slot.name: slot for slot in problem.slots}
     positions = {name: position for position, name in enumerate(slots)}
     for slot in problem.slots:
-        if slot.rows[-1][0] is not n.TRUE:
+        last_guard, last_row = slot.rows[-1]
+        if last_guard is not n.TRUE:
             parents = [slots[name] for name in sorted(_relevant(slot, slots), key=positions.__getitem__)]
             _search_gap(slot, parents, domains)
-            slots[slot.name] = replace(slot, rows=(*slot.rows[:-1], (n.TRUE, slot.rows[-1][1])))
+            slots[slot.name] = replace(slot, rows=(*slot.rows[:-1], (n.TRUE, last_row)))
     return replace(problem, slots=tuple(slots.values()))
 
 
@@ -39,7 +44,8 @@ def _relevant(slot: Slot, slots: Mapping[str, Slot]) -> set[str]:
 def _search_gap(slot: Slot, parents: list[Slot], domains: Mapping[str, Domain]) -> None:
     place = ("variables", slot.name, "probabilities")
     everything = {parent.name: (1 << domains[parent.name].size) - 1 for parent in parents}
-    pending = [(0, everything, [n.negation(slot.active), *(guard for guard, _ in slot.rows)])]
+    covering = [n.negation(slot.active), *(guard for guard, _ in slot.rows)]
+    pending = [(0, everything, covering)]
     steps = 0
     while pending:
         depth, masks, guards = pending.pop()
@@ -54,9 +60,15 @@ def _search_gap(slot: Slot, parents: list[Slot], domains: Mapping[str, Domain]) 
             raise InputError(f"no case applies when {where or 'it is active'}; add a last case without `when`", place)
         undecided = [guard for guard, verdict in zip(guards, verdicts, strict=True) if verdict is None]
         parent = parents[depth]
-        possible = [index for index in range(parent.size) if any(row[index] for _, row in parent.rows)]
-        for index in reversed(possible) if decide(parent.active, masks) else [parent.size]:
+        for index in reversed(_possible_indices(parent, masks)):
             pending.append((depth + 1, masks | {parent.name: 1 << index}, undecided))
+
+
+def _possible_indices(slot: Slot, masks: Mapping[str, int]) -> list[int]:
+    """The values that some row allows, or else the inactive one. The masks must settle whether it is active."""
+    if not decide(slot.active, masks):
+        return [slot.size]
+    return [index for index in range(slot.size) if any(row[index] for _, row in slot.rows)]
 
 
 def _describe(name: str, mask: int, domain: Domain) -> str:

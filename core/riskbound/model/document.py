@@ -1,6 +1,7 @@
 """A Model to and from the structure of its file."""
 
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from riskbound.base.errors import InputError, brief, inside, suggestion
@@ -15,10 +16,13 @@ KINDS = ("decision", "episodic", "planning")
 HEADER = ("format", "kind", "name", "description")
 _SCALARS = ("order", "risk_bound", "initial_state", "goal", "cost_below", "report_utility", "name", "description")
 _KEYS = (*HEADER, *_SCALARS, "network", "pddl", "variables", "constraints", "temporal", "costs")
+_VARIABLE_KINDS = ("decision", "chance")
 _VARIABLE_KEYS = ("kind", "domain", "probabilities", "observed", "at", "active_when")
+_TEMPORAL_KEYS = ("from", "to", "min", "max", "when", "contingent", "distribution", "activity")
 
 
 def check_format(document: Mapping[str, Any]) -> None:
+    """Raise an InputError unless the document states the format that this release reads."""
     if "format" not in document:
         raise InputError(f"the key 'format' is missing; add `format: {FORMAT}`")
     version = document["format"]
@@ -39,8 +43,10 @@ def read_model(document: object, network: Sequence[Variable] | None = None) -> d
     if "pddl" in top:
         raise InputError("only a model file can name PDDL files", ("pddl",))
     declared = {} if top.get("variables") is None else fields.mapping(top["variables"], "variables")
+    variables = list(network or ())
+    variables += [_read_variable(name, entry) for name, entry in declared.items()]
     return {
-        "variables": [*(network or ()), *(_read_variable(name, entry) for name, entry in declared.items())],
+        "variables": variables,
         "constraints": read_each(top, "constraints", _read_constraint),
         "temporal": read_each(top, "temporal", read_temporal),
         "costs": read_each(top, "costs", _read_cost),
@@ -49,8 +55,14 @@ def read_model(document: object, network: Sequence[Variable] | None = None) -> d
 
 
 def read_each(document: Mapping[str, Any], key: str, read: Callable[[Any], T]) -> list[T]:
+    """What `read` makes of each entry of the list under the key, which may be missing or null.
+
+    An InputError that `read` raises gets the entry's place.
+    """
+    if document.get(key) is None:
+        return []
     items = []
-    for index, entry in enumerate(() if document.get(key) is None else fields.sequence(document[key], key)):
+    for index, entry in enumerate(fields.sequence(document[key], key)):
         with inside(key, index):
             items.append(read(entry))
     return items
@@ -58,14 +70,16 @@ def read_each(document: Mapping[str, Any], key: str, read: Callable[[Any], T]) -
 
 def _read_variable(name: Any, entry: object) -> Variable:
     with inside("variables", str(name)):
-        options = dict(fields.record(entry, _VARIABLE_KEYS, ("domain",)))
+        options = dict(fields.record(entry, _VARIABLE_KEYS, required=("domain",)))
         kind = options.pop("kind", "decision")
-        if kind not in ("decision", "chance"):
-            raise InputError(f"unknown kind {brief(kind)}{suggestion(kind, ('decision', 'chance'))}", ("kind",))
+        if kind not in _VARIABLE_KINDS:
+            raise InputError(f"unknown kind {brief(kind)}{suggestion(kind, _VARIABLE_KINDS)}", ("kind",))
         if kind == "chance":
-            fields.record(entry, _VARIABLE_KEYS, ("probabilities",))
-        elif stray := next((key for key in ("probabilities", "observed") if key in options), None):
-            raise InputError(f"a decision has no {stray!r}; add `kind: chance` if it is not one", (stray,))
+            fields.record(entry, _VARIABLE_KEYS, required=("probabilities",))
+        else:
+            for key in ("probabilities", "observed"):
+                if key in options:
+                    raise InputError(f"a decision has no {key!r}; add `kind: chance` if it is not one", (key,))
     return chance(name, **options) if kind == "chance" else decision(name, **options)
 
 
@@ -75,34 +89,34 @@ def _read_constraint(entry: Any) -> Constraint:
     if "require" in entry:
         return Requirement(**fields.record(entry, ("require", "name")))
     if "clauses" in entry:
-        return Clauses(**fields.record(entry, ("variables", "clauses"), ("variables",)))
-    return Table(**fields.record(entry, ("variables", "allowed", "forbidden", "clauses"), ("variables",)))
+        return Clauses(**fields.record(entry, ("variables", "clauses"), required=("variables",)))
+    return Table(**fields.record(entry, ("variables", "allowed", "forbidden", "clauses"), required=("variables",)))
 
 
 def read_temporal(entry: object) -> Temporal:
-    options = dict(
-        fields.record(
-            entry, ("from", "to", "min", "max", "when", "contingent", "distribution", "activity"), ("from", "to")
-        )
-    )
+    """The constraint that an entry of a file's `temporal` list describes."""
+    options = dict(fields.record(entry, _TEMPORAL_KEYS, required=("from", "to")))
     return Temporal(options.pop("from"), options.pop("to"), **options)
 
 
 def _read_cost(entry: object) -> Cost | CostTable:
     if "variables" in fields.mapping(entry):
-        return CostTable(**fields.record(entry, ("variables", "rows", "default"), ("variables", "rows")))
-    return Cost(**fields.record(entry, ("when", "cost"), ("cost",)))
+        return CostTable(**fields.record(entry, ("variables", "rows", "default"), required=("variables", "rows")))
+    return Cost(**fields.record(entry, ("when", "cost"), required=("cost",)))
 
 
 def write_header(kind: str, name: str = "", description: str = "") -> dict[str, Any]:
+    """The keys with which a file of any kind begins."""
     return _present(format=FORMAT, kind=kind, name=name or None, description=description or None)
 
 
 def write_domain(values: Sequence[Any]) -> Any:
+    """A domain as a file holds it: a range by its ends, and any other as a list."""
     return {"min": values[0], "max": values[-1]} if isinstance(values, range) else list(values)
 
 
 def write_model(model: ModelParts) -> dict[str, Any]:
+    """The structure of the model's file, without the keys that would say nothing."""
     return _present(
         **write_header("decision", model.name, model.description),
         risk_bound=model.risk_bound,
@@ -111,25 +125,35 @@ def write_model(model: ModelParts) -> dict[str, Any]:
         constraints=[_write_constraint(constraint) for constraint in model.constraints] or None,
         temporal=[write_temporal(link) for link in model.temporal] or None,
         costs=[_write_cost(cost) for cost in model.costs] or None,
-        initial_state=[fact if when is None else _present(fact=fact, when=when) for fact, when in model.initial_state]
-        or None,
-        goal=list(map(str, model.goal)) or None,
-        cost_below=None if model.cost_below is None else fields.written(model.cost_below),
+        initial_state=[_write_fact(fact, when) for fact, when in model.initial_state] or None,
+        goal=[str(literal) for literal in model.goal] or None,
+        cost_below=_write_bound(model.cost_below),
         report_utility=model.report_utility or None,
     )
 
 
 def _present(**entries: Any) -> dict[str, Any]:
+    """The entries that are not None. A subclass of str, which YAML could not write, becomes plain text."""
     given = {key: entry for key, entry in entries.items() if entry is not None}
     return {key: str(entry) if isinstance(entry, str) else entry for key, entry in given.items()}
 
 
+def _write_fact(fact: str, when: str | None) -> str | dict[str, Any]:
+    return fact if when is None else _present(fact=fact, when=when)
+
+
+def _write_bound(bound: Fraction | None) -> int | float | str | None:
+    return None if bound is None else fields.written(bound)
+
+
 def _write_variable(variable: Variable) -> dict[str, Any]:
     cases = [_present(when=when, p=list(row)) for when, row in variable.cases]
+    is_one_row = len(cases) == 1 and "when" not in cases[0]
+    probabilities = cases[0]["p"] if is_one_row else cases
     return _present(
         kind=variable.kind,
         domain=write_domain(variable.domain),
-        probabilities=cases[0]["p"] if len(cases) == 1 and "when" not in cases[0] else cases or None,
+        probabilities=probabilities or None,
         observed=None if variable.observed else False,
         at=variable.at,
         active_when=variable.active_when,
@@ -139,10 +163,12 @@ def _write_variable(variable: Variable) -> dict[str, Any]:
 def _write_constraint(constraint: Constraint) -> str | dict[str, Any]:
     if isinstance(constraint, str):
         return str(constraint)
+    entry = _present(**vars(constraint))
     if isinstance(constraint, Requirement):
-        return _present(**vars(constraint))
-    rows = {key: list(map(list, item)) for key, item in _present(**vars(constraint)).items() if key != "variables"}
-    return {"variables": list(constraint.variables), **rows}
+        return entry
+    variables = list(entry.pop("variables"))
+    ((key, rows),) = entry.items()  # "allowed", "forbidden" or "clauses"
+    return {"variables": variables, key: list(map(list, rows))}
 
 
 def _write_cost(cost: Cost | CostTable) -> dict[str, Any]:
@@ -153,10 +179,10 @@ def _write_cost(cost: Cost | CostTable) -> dict[str, Any]:
 
 
 def write_temporal(link: Temporal) -> dict[str, Any]:
-    low, high = (None if bound is None else fields.written(bound) for bound in (link.min, link.max))
+    """The constraint's entry in a file's `temporal` list."""
     rest = _present(
-        min=low,
-        max=high,
+        min=_write_bound(link.min),
+        max=_write_bound(link.max),
         when=link.when,
         contingent=link.contingent or None,
         distribution=link.distribution and link.distribution.written(),

@@ -15,7 +15,7 @@ from riskbound.model.variables import Guard, Variable
 
 
 def names_of(variables: Iterable[Variable | str], key: str) -> tuple[str, ...]:
-    """The names of distinct variables."""
+    """The names in a list of variables or names, whose place is `key`. None may be listed twice."""
     seen: dict[str, None] = {}
     for index, variable in enumerate(fields.sequence(variables, key)):
         name = variable.name if isinstance(variable, Variable) else fields.name(variable, key, index)
@@ -27,7 +27,11 @@ def names_of(variables: Iterable[Variable | str], key: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True, init=False)
 class Table:
-    """A constraint that lists either the allowed or the forbidden combinations of values."""
+    """A constraint that lists either the allowed or the forbidden combinations of values.
+
+    Each row has a value for each of the `variables`. The table is met wherever one of them is inactive.
+    Raises InputError unless exactly one list is given and every row has the right length.
+    """
 
     variables: tuple[str, ...]
     allowed: tuple[tuple[Value, ...], ...] | None
@@ -43,18 +47,29 @@ class Table:
         if (allowed is None) == (forbidden is None):
             raise InputError("a table needs either `allowed` or `forbidden`")
         names = names_of(variables, "variables")
-        key, given = ("allowed", allowed) if forbidden is None else ("forbidden", forbidden)
-        rows = []
-        for index, row in enumerate(fields.sequence(given, key)):
-            rows.append(tuple(fields.value(entry, key, index) for entry in fields.sequence(row, key, index)))
-            if len(rows[-1]) != len(names):
-                raise InputError(f"{len(rows[-1])} values for {len(names)} variables", (key, index))
-        vars(self).update({"variables": names, "allowed": None, "forbidden": None, key: tuple(rows)})
+        vars(self).update(
+            variables=names,
+            allowed=None if allowed is None else _rows(allowed, len(names), "allowed"),
+            forbidden=None if forbidden is None else _rows(forbidden, len(names), "forbidden"),
+        )
+
+
+def _rows(given: object, width: int, key: str) -> tuple[tuple[Value, ...], ...]:
+    rows = []
+    for index, row in enumerate(fields.sequence(given, key)):
+        values = tuple([fields.value(entry, key, index) for entry in fields.sequence(row, key, index)])
+        if len(values) != width:
+            raise InputError(f"{len(values)} values for {width} variables", (key, index))
+        rows.append(values)
+    return tuple(rows)
 
 
 @dataclass(frozen=True, init=False)
 class Clauses:
-    """A CNF over two-valued variables: literal k is the k-th variable's second value, and -k its first."""
+    """A CNF over two-valued variables: literal k is the k-th variable's second value, and -k its first.
+
+    Variables count from 1. Raises InputError for a literal that names none of them.
+    """
 
     variables: tuple[str, ...]
     clauses: tuple[tuple[int, ...], ...]
@@ -64,8 +79,9 @@ class Clauses:
         known = set(range(-len(names), len(names) + 1)) - {0}
         checked = []
         for index, clause in enumerate(fields.sequence(clauses, "clauses")):
-            checked.append(tuple(fields.sequence(clause, "clauses", index)))
-            for literal in checked[-1]:
+            literals = tuple(fields.sequence(clause, "clauses", index))
+            checked.append(literals)
+            for literal in literals:
                 if type(literal) is not int or literal not in known:
                     cause = f"{brief(literal)} is not a literal of the {len(names)} variables"
                     raise InputError(cause, ("clauses", index))
@@ -91,7 +107,8 @@ class Temporal:
     """min <= time(end) - time(start) <= max wherever `when` holds. An omitted bound is infinite.
 
     The world picks a `contingent` duration, within the bounds or from the `distribution`. An `activity` runs from
-    start to end. Both take the mappings that a model file does.
+    start to end. Both take the mappings that a model file does. Raises InputError for a malformed argument, and for a
+    contingent duration with neither a distribution nor finite bounds with 0 <= min <= max.
     """
 
     start: str
@@ -125,14 +142,17 @@ class Temporal:
             distribution=None if distribution is None else read_distribution(distribution),
             activity=None if activity is None else read_activity(activity),
         )
-        if self.contingent and self.start == self.end:
+        if self.contingent:
+            self._check_uncertain_duration()
+
+    def _check_uncertain_duration(self) -> None:
+        if self.start == self.end:
             raise InputError("an uncertain duration needs two different events")
         if self.distribution is not None:
             if not self.distribution.mass(*self.support):
-                raise InputError(
-                    "the distribution has no probability between `min`, or 0, and `max`", ("distribution",)
-                )
-        elif self.contingent and (self.min is None or self.max is None or not 0 <= self.min <= self.max):
+                cause = "the distribution has no probability between `min`, or 0, and `max`"
+                raise InputError(cause, ("distribution",))
+        elif self.min is None or self.max is None or not 0 <= self.min <= self.max:
             raise InputError("a contingent duration needs 0 <= min <= max, both finite")
 
     def replace(self, **changes: Any) -> "Temporal":
@@ -141,15 +161,18 @@ class Temporal:
 
     @property
     def support(self) -> tuple[float, float]:
-        """The durations that its distribution is cut to."""
-        return 0.0 if self.min is None or self.min < 0 else float(self.min), math.inf if self.max is None else float(
-            self.max
-        )
+        """The least and the greatest duration that its distribution is cut to."""
+        low = 0.0 if self.min is None or self.min < 0 else float(self.min)
+        high = math.inf if self.max is None else float(self.max)
+        return low, high
 
 
 @dataclass(frozen=True, init=False)
 class Cost:
-    """An amount paid wherever `when` holds, in failing outcomes too."""
+    """An amount paid wherever `when` holds, or always if it is omitted, in failing outcomes too.
+
+    The amount is kept exactly as it is written, so 0.1 is one tenth. Raises InputError if it is no finite number.
+    """
 
     cost: Fraction
     when: str | None
@@ -160,7 +183,11 @@ class Cost:
 
 @dataclass(frozen=True, init=False)
 class CostTable:
-    """A cost for each combination of values. A row is the values and then their cost; the rest cost `default`."""
+    """A cost for each combination of values. A row is the values and then their cost; the rest cost `default`.
+
+    Nothing is paid where one of the `variables` is inactive. Raises InputError for a row of the wrong length and for a
+    combination that is listed twice.
+    """
 
     variables: tuple[str, ...]
     rows: tuple[tuple[Any, ...], ...]
@@ -175,9 +202,11 @@ class CostTable:
             row = fields.sequence(given, "rows", index)
             if len(row) != len(names) + 1:
                 raise InputError(f"expected {len(names)} values and a cost but found {len(row)} items", ("rows", index))
+            # Tables can be long, so plain integers skip the checks.
             values = tuple([item if type(item) is int else fields.value(item, "rows", index) for item in row[:-1]])
             if values in costs:
                 raise InputError("this combination already has a cost", ("rows", index))
-            costs[values] = row[-1] if type(row[-1]) is int else fields.exact(row[-1], "rows", index)
+            amount = row[-1]
+            costs[values] = amount if type(amount) is int else fields.exact(amount, "rows", index)
         checked = tuple([(*values, cost) for values, cost in costs.items()])
         vars(self).update(variables=names, rows=checked, default=fields.exact(default, "default"))

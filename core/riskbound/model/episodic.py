@@ -1,4 +1,4 @@
-"""The episodic model."""
+"""The episodic model: state variables, and formulas that must hold of them between events."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -21,7 +21,10 @@ from riskbound.problem.problem import Problem, Slot
 
 @dataclass(frozen=True, init=False)
 class Episode:
-    """`holds` is true from `start` up to `end`. If `constant`, the variables that it reads keep one value."""
+    """`holds` is true from the event `start` up to the event `end`, which comes `min` to `max` later.
+
+    If `constant`, the variables that it reads keep one value. Raises InputError if `min` is below 0.
+    """
 
     start: str
     end: str
@@ -43,8 +46,14 @@ class Episode:
         span = Temporal(start, end, min, max)
         if (span.min or 0) < 0:
             raise InputError("an episode cannot last less than 0", ("min",))
-        vars(self).update(start=span.start, end=span.end, min=span.min or Fraction(0), max=span.max)
-        vars(self).update(holds=fields.formula(holds, "holds"), constant=fields.flag(constant, "constant"))
+        vars(self).update(
+            start=span.start,
+            end=span.end,
+            min=span.min or Fraction(0),
+            max=span.max,
+            holds=fields.formula(holds, "holds"),
+            constant=fields.flag(constant, "constant"),
+        )
 
 
 def span_of(episode: Episode) -> Temporal:
@@ -70,7 +79,11 @@ class BoundEpisodes(NamedTuple):
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class EpisodicModel(Stored):
-    """State variables, made with `decision`, and the episodes that constrain them over time."""
+    """State variables, made with `decision`, and the episodes that constrain them over time.
+
+    `temporal` holds further bounds between the events. Raises InputError for a formula that cannot be read, a state
+    variable with more than a domain, and a temporal constraint with more than its events and bounds.
+    """
 
     state_variables: tuple[Variable, ...]
     episodes: tuple[Episode, ...]
@@ -87,52 +100,38 @@ class EpisodicModel(Stored):
         name: str = "",
         description: str = "",
     ) -> None:
-        vars(self).update(state_variables=tuple(state_variables), episodes=tuple(episodes), temporal=tuple(temporal))
-        vars(self).update(name=fields.free_text(name, "name"), description=fields.free_text(description, "description"))
-        names_of(self.state_variables, "state_variables")
-        for variable in self.state_variables:
-            if variable.kind != "decision" or variable.active_when or variable.at:
-                raise InputError("a state variable has only a domain", ("state_variables", variable.name))
-        for index, link in enumerate(self.temporal):
-            if link.when or link.contingent or link.activity:
-                raise InputError("here a temporal constraint has only its events and bounds", ("temporal", index))
-        binder = Binder({variable.name: Domain(variable.domain) for variable in self.state_variables})
-        bound = []
-        for index, episode in enumerate(self.episodes):
-            with inside("episodes", index, "holds"):
-                constant = tuple(binder.names_in(episode.holds)) if episode.constant else ()
-                bound.append(BoundEpisode(episode.start, episode.end, binder.guard(episode.holds), constant))
-        links, tick = lower_links([*(span_of(episode) for episode in self.episodes), *self.temporal], binder)
-        slots = tuple(_free_slot(variable.name, len(variable.domain)) for variable in self.state_variables)
-        vars(self)["_bound"] = BoundEpisodes(Problem(slots, links=links, tick=tick), tuple(bound))
+        vars(self).update(
+            state_variables=tuple(state_variables),
+            episodes=tuple(episodes),
+            temporal=tuple(temporal),
+            name=fields.free_text(name, "name"),
+            description=fields.free_text(description, "description"),
+        )
+        _check(self)
+        vars(self)["_bound"] = _bind(self)
 
     @classmethod
     def from_dict(cls, entries: Mapping[str, Any]) -> "EpisodicModel":
+        """A model from the structure of its file. Raises InputError with the place of what is wrong."""
         top = fields.record(entries, (*document.HEADER, "state_variables", "episodes", "temporal"))
         document.check_format(top)
-        variables = []
-        for name, entry in fields.mapping(top.get("state_variables") or {}, "state_variables").items():
-            with inside("state_variables", str(name)):
-                variables.append(
-                    decision(name, fields.domain(fields.record(entry, ("domain",), ("domain",))["domain"]))
-                )
-        episodes = document.read_each(top, "episodes", _read_episode)
-        temporal = document.read_each(top, "temporal", document.read_temporal)
+        declared = fields.mapping(top.get("state_variables") or {}, "state_variables")
         return cls(
-            variables, episodes, temporal=temporal, name=top.get("name", ""), description=top.get("description", "")
+            [_read_state_variable(name, entry) for name, entry in declared.items()],
+            document.read_each(top, "episodes", _read_episode),
+            temporal=document.read_each(top, "temporal", document.read_temporal),
+            name=top.get("name", ""),
+            description=top.get("description", ""),
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The structure of this model's file, ready for JSON."""
+        variables = {each.name: {"domain": document.write_domain(each.domain)} for each in self.state_variables}
         return {
             **document.write_header("episodic", self.name, self.description),
-            "state_variables": {
-                each.name: {"domain": document.write_domain(each.domain)} for each in self.state_variables
-            },
-            "episodes": [
-                document.write_temporal(span_of(e)) | {"holds": str(e.holds), "constant": e.constant}
-                for e in self.episodes
-            ],
-            "temporal": [*map(document.write_temporal, self.temporal)],
+            "state_variables": variables,
+            "episodes": [_write_episode(episode) for episode in self.episodes],
+            "temporal": [document.write_temporal(link) for link in self.temporal],
         }
 
     def to_dot(self) -> str:
@@ -144,10 +143,33 @@ class EpisodicModel(Stored):
         return views().temporal_graph(self._links())
 
     def _links(self) -> list[Temporal]:
-        return [*(span_of(episode).replace(activity=episode.holds) for episode in self.episodes), *self.temporal]
+        labelled = [span_of(episode).replace(activity=episode.holds) for episode in self.episodes]
+        return [*labelled, *self.temporal]
 
     def __repr__(self) -> str:
         return f"<EpisodicModel: {len(self.state_variables)} state variables, {len(self.episodes)} episodes>"
+
+
+def _check(model: EpisodicModel) -> None:
+    names_of(model.state_variables, "state_variables")  # raises if a name is used twice
+    for variable in model.state_variables:
+        if variable.kind != "decision" or variable.active_when or variable.at:
+            raise InputError("a state variable has only a domain", ("state_variables", variable.name))
+    for index, link in enumerate(model.temporal):
+        if link.when or link.contingent or link.activity:
+            raise InputError("here a temporal constraint has only its events and bounds", ("temporal", index))
+
+
+def _bind(model: EpisodicModel) -> BoundEpisodes:
+    binder = Binder({variable.name: Domain(variable.domain) for variable in model.state_variables})
+    bound = []
+    for index, episode in enumerate(model.episodes):
+        with inside("episodes", index, "holds"):
+            constant = tuple(binder.names_in(episode.holds)) if episode.constant else ()
+            bound.append(BoundEpisode(episode.start, episode.end, binder.guard(episode.holds), constant))
+    links, tick = lower_links([*map(span_of, model.episodes), *model.temporal], binder)
+    slots = tuple(_free_slot(variable.name, len(variable.domain)) for variable in model.state_variables)
+    return BoundEpisodes(Problem(slots, links=links, tick=tick), tuple(bound))
 
 
 def _free_slot(name: str, size: int) -> Slot:
@@ -160,6 +182,18 @@ def episodes_of(model: EpisodicModel) -> BoundEpisodes:
     return result
 
 
+def _read_state_variable(name: Any, entry: object) -> Variable:
+    with inside("state_variables", str(name)):
+        given = fields.record(entry, ("domain",), required=("domain",))
+        return decision(name, fields.domain(given["domain"]))
+
+
 def _read_episode(entry: object) -> Episode:
-    options = dict(fields.record(entry, ("from", "to", "min", "max", "holds", "constant"), ("from", "to", "holds")))
+    required = ("from", "to", "holds")
+    options = dict(fields.record(entry, ("from", "to", "min", "max", "holds", "constant"), required))
     return Episode(options.pop("from"), options.pop("to"), **options)
+
+
+def _write_episode(episode: Episode) -> dict[str, Any]:
+    span = document.write_temporal(span_of(episode))
+    return span | {"holds": str(episode.holds), "constant": episode.constant}

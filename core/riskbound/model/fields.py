@@ -1,4 +1,7 @@
-"""Checks on single fields, the same whether they come from a file or from Python."""
+"""Checks on single fields, the same whether they come from a file or from Python.
+
+Each returns the item in its plain form or raises an InputError. `place` is the keys and indices that lead to it.
+"""
 
 import numbers
 import operator
@@ -13,23 +16,35 @@ from riskbound.model.language.domains import Value
 from riskbound.model.language.expressions import Expression, WrittenOut
 
 Number = int | float | Fraction | Decimal | str
-_LARGEST, _FINEST = 10**300, 10**Limits.DECIMAL_PLACES
+_LARGEST = 10**300
+_FINEST = 10**Limits.DECIMAL_PLACES
 _TOO_FINE = f"has more than {Limits.DECIMAL_PLACES:,} decimal places; round it"
 
 
-def _wrong(wanted: str, found: object, place: Place) -> InputError:
-    kind = "a mapping" if isinstance(found, Mapping) else "a list" if isinstance(found, list | tuple) else None
-    return InputError(f"expected {wanted} but found {'nothing' if found is None else kind or brief(found)}", place)
+def _wrong(wanted: str, item: object, place: Place) -> InputError:
+    if item is None:
+        found = "nothing"
+    elif isinstance(item, Mapping):
+        found = "a mapping"
+    elif isinstance(item, list | tuple):
+        found = "a list"
+    else:
+        found = brief(item)
+    return InputError(f"expected {wanted} but found {found}", place)
 
 
 def mapping(item: object, *place: str | int) -> Mapping[Any, Any]:
+    """The item itself if it is a mapping, whatever its keys. Else an InputError at the place."""
     if not isinstance(item, Mapping):
         raise _wrong("a mapping", item, place)
     return item
 
 
 def record(item: object, known: Collection[str], required: Iterable[str] = ()) -> Mapping[str, Any]:
-    """A mapping with no unknown key and every required one."""
+    """The item itself if it is a mapping with only `known` keys, and with no `required` one missing or null.
+
+    Else an InputError, which suggests the nearest known key.
+    """
     fields = mapping(item)
     for key in fields:
         if key not in known:
@@ -41,6 +56,7 @@ def record(item: object, known: Collection[str], required: Iterable[str] = ()) -
 
 
 def sequence(item: object, *place: str | int) -> Sequence[Any]:
+    """The items of a list or another iterable. Text, a mapping or a set is an InputError at the place."""
     if isinstance(item, list | tuple | range):
         return item
     if isinstance(item, str | bytes | Mapping | set | frozenset) or not isinstance(item, Iterable):
@@ -49,25 +65,31 @@ def sequence(item: object, *place: str | int) -> Sequence[Any]:
 
 
 def flag(item: object, *place: str | int) -> bool:
+    """True or false, and nothing that merely counts as one."""
     if not isinstance(item, bool):
         raise _wrong("true or false", item, place)
     return item
 
 
 def name(item: object, *place: str | int) -> str:
-    """The name of a variable or an event. Files may number them."""
+    """The name of a variable or an event, as text. Files may number them.
+
+    Anything but an integer or text that is not empty is an InputError at the place.
+    """
     if isinstance(item, bool) or not isinstance(item, str | int) or item == "":
         raise _wrong("a name", item, place)
     return str(item)
 
 
 def free_text(item: object, *place: str | int) -> str:
+    """Any scalar as text, and None as empty text."""
     if isinstance(item, Mapping | list | tuple):
         raise _wrong("text", item, place)
     return "" if item is None else str(item)
 
 
 def value(item: Any, *place: str | int) -> Value:
+    """A value of a variable: text or an integer. True and False become the names "true" and "false"."""
     if isinstance(item, bool):
         return "true" if item else "false"
     if isinstance(item, str):
@@ -79,41 +101,47 @@ def value(item: Any, *place: str | int) -> Value:
 
 
 def domain(item: object) -> Sequence[Value]:
+    """Distinct values, from a list or from the `min` and `max` of a range. A range stays one."""
     with inside("domain"):
-        if isinstance(item, Mapping):
-            ends = [value(record(item, ("min", "max"), ("min", "max"))[key], key) for key in ("min", "max")]
-            if not isinstance(ends[0], int) or not isinstance(ends[1], int):
-                raise InputError("the ends of a range must be integers")
-            item = range(ends[0], ends[1] + 1)
-        values = sequence(item)
-        if values[Limits.DOMAIN_SIZE :]:
+        values = _range(item) if isinstance(item, Mapping) else sequence(item)
+        if values[Limits.DOMAIN_SIZE :]:  # len() overflows on a huge range
             raise InputError(f"a domain may have at most {Limits.DOMAIN_SIZE:,} values")
         if not values:
             raise InputError("the domain is empty")
         if isinstance(values, range) and values.step == 1:
             return values
         checked = tuple(value(entry, index) for index, entry in enumerate(values))
-        # 1 and "1" would be one word on the command line and one key in JSON.
-        if len(set(map(str, checked))) < len(checked):
-            words = list(map(str, checked))
-            index = next(index for index, word in enumerate(words) if words.index(word) < index)
-            raise InputError(f"the value {brief(checked[index])} is listed twice", (index,))
+        _check_distinct(checked)
         return checked
 
 
+def _range(item: object) -> range:
+    ends = record(item, ("min", "max"), required=("min", "max"))
+    low = value(ends["min"], "min")
+    high = value(ends["max"], "max")
+    if not isinstance(low, int) or not isinstance(high, int):
+        raise InputError("the ends of a range must be integers")
+    return range(low, high + 1)
+
+
+def _check_distinct(values: Sequence[Value]) -> None:
+    """By spelling, since 1 and "1" would be one word on the command line and one key in JSON."""
+    seen = set()
+    for index, word in enumerate(map(str, values)):
+        if word in seen:
+            raise InputError(f"the value {brief(values[index])} is listed twice", (index,))
+        seen.add(word)
+
+
 def exact(item: object, *place: str | int) -> Fraction:
-    """A number as it was written: the float 0.1 is one tenth, and "1/3" is a third."""
+    """A number as it was written: the float 0.1 is one tenth, and "1/3" is a third.
+
+    Anything that is no finite number, or is too large or too fine to work with, is an InputError at the place.
+    """
     if isinstance(item, bool) or not isinstance(item, numbers.Real | Decimal | str):
         raise _wrong("a number", item, place)
     try:
-        if isinstance(item, int | Fraction) or "/" in str(item):
-            number = Fraction(item if isinstance(item, int | Fraction) else str(item))
-        elif abs((decimal := Decimal(str(item))).adjusted()) > Limits.NUMBER_DIGITS:
-            raise InputError(f"the number {brief(item)} is too large or too small", place)
-        elif len(decimal.as_tuple().digits) > 2 * Limits.DECIMAL_PLACES:  # converting it would take long
-            raise InputError(f"the number {brief(item)} {_TOO_FINE}", place)
-        else:
-            number = Fraction(decimal)
+        number = _fraction(item, place)
     except (ValueError, ZeroDivisionError, OverflowError, InvalidOperation):
         raise _wrong("a finite number", item, place) from None
     if number.denominator > _FINEST:
@@ -123,11 +151,30 @@ def exact(item: object, *place: str | int) -> Fraction:
     return number
 
 
+def _fraction(item: object, place: Place) -> Fraction:
+    if isinstance(item, int | Fraction):
+        return Fraction(item)
+    text = str(item)
+    if "/" in text:
+        return Fraction(text)
+    decimal = Decimal(text)
+    # These come before the conversion, which would take long.
+    if abs(decimal.adjusted()) > Limits.NUMBER_DIGITS:
+        raise InputError(f"the number {brief(item)} is too large or too small", place)
+    if len(decimal.as_tuple().digits) > 2 * Limits.DECIMAL_PLACES:
+        raise InputError(f"the number {brief(item)} {_TOO_FINE}", place)
+    return Fraction(decimal)
+
+
 def bound(item: object, infinite: str, *place: str | int) -> Fraction | None:
-    """A time bound; None where it is omitted or is the given infinity."""
+    """A time bound, read as by `exact`. None where it is omitted or is the infinity on its own side.
+
+    `infinite` is "inf" for an upper bound and "-inf" for a lower one.
+    """
     if item is None:
         return None
     if not isinstance(item, int | Fraction):
+        # YAML writes .inf, JSON writes Infinity, and either may have a plus sign.
         word = str(item).lower().replace(".inf", "inf").removesuffix("inity").lstrip("+")
         if word == infinite:
             return None
@@ -135,6 +182,7 @@ def bound(item: object, infinite: str, *place: str | int) -> Fraction | None:
 
 
 def probability(item: object, *place: str | int) -> float:
+    """A number from 0 to 1, as a float. Any other, or one that a float would take for 0, is an InputError."""
     number = item if isinstance(item, float) else exact(item, *place)
     if not 0 <= number <= 1:
         raise InputError(f"{brief(item)} is not a probability between 0 and 1", place)
@@ -144,6 +192,7 @@ def probability(item: object, *place: str | int) -> float:
 
 
 def formula(item: object, *place: str | int) -> str:
+    """The text of a formula, not yet parsed. That of an Expression is marked as WrittenOut."""
     if isinstance(item, bool):
         return "true" if item else "false"
     if not isinstance(item, str | Expression):
@@ -152,6 +201,7 @@ def formula(item: object, *place: str | int) -> str:
 
 
 def guard(item: object, *place: str | int) -> str | None:
+    """A formula that may be omitted."""
     return None if item is None else formula(item, *place)
 
 

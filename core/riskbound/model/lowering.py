@@ -23,58 +23,59 @@ from riskbound.problem.problem import Charge, Link, Problem, Rule, Slot
 
 @dataclass(frozen=True)
 class Lowered:
+    """A model's problem, with the domains that lead back to its values and the warnings about its order."""
+
     problem: Problem
     domains: Mapping[str, Domain]
     warnings: tuple[str, ...]
 
 
 def lower(model: ModelParts) -> Lowered:
+    """Read every formula, fix the order, and prove that each chance variable always has a case."""
     domains = {variable.name: Domain(variable.domain, variable.active_when is not None) for variable in model.variables}
     binder = Binder(domains)
     reads: Reads = {}
     slots = {variable.name: _slot(variable, binder, reads) for variable in model.variables}
     _check_visibility(slots, reads)
-    rules = []
-    for index, constraint in enumerate(model.constraints):
-        with inside("constraints", index):
-            rules.append(Rule(_constraint(constraint, binder), ("constraints", index)))
-    charges = []
-    for index, cost in enumerate(model.costs):
-        with inside("costs", index):
-            charges += _charges(cost, binder)
+    rules = _rules(model, binder)
+    charges = _all_charges(model, binder)
     if model.cost_below is not None and any(slot.kind == "chance" for slot in slots.values()):
         raise InputError("only a model with no chance variables can cap its cost", ("cost_below",))
     links, tick = lower_links(model.temporal, binder)
-    unordered = Problem(
-        tuple(slots.values()), tuple(rules), links, tuple(charges), model.risk_bound, tick, _unprepared(model, binder)
-    )
+    for index, fact in enumerate(model.initial_state):
+        _guard(fact.when, binder, "initial_state", index, "when")  # for its errors; a preparation reads it again
+    unordered = Problem(tuple(slots.values()), rules, links, charges, model.risk_bound, tick, _unprepared(model))
     order, warnings = resolve_order(model, unordered, reads)
     problem = replace(unordered, slots=tuple(slots[name] for name in order))
     return Lowered(check_coverage(problem, domains), domains, tuple(warnings))
 
 
-def _unprepared(model: ModelParts, binder: Binder) -> frozenset[str]:
-    for index, (_, when) in enumerate(model.initial_state):
-        _guard(when, binder, "initial_state", index, "when")
-    present = {
-        "activities": bool(model.goal) or any(link.activity and link.activity.has_model for link in model.temporal),
-        "distributions": any(link.distribution for link in model.temporal),
-    }
-    return frozenset(feature for feature, needed in present.items() if needed)
+def _unprepared(model: ModelParts) -> frozenset[str]:
+    features = set()
+    if model.goal or any(link.activity and link.activity.has_model for link in model.temporal):
+        features.add("activities")
+    if any(link.distribution for link in model.temporal):
+        features.add("distributions")
+    return frozenset(features)
 
 
 def lower_links(temporal: Sequence[Temporal], binder: Binder) -> tuple[tuple[Link, ...], Fraction]:
     """The links in whole ticks, and the length of a tick."""
-    per_unit = math.lcm(*(bound.denominator for link in temporal for bound in (link.min, link.max) if bound))
+    bounds = [bound for link in temporal for bound in (link.min, link.max)]
+    ticks_per_unit = math.lcm(*(bound.denominator for bound in bounds if bound))
     links = []
     for index, link in enumerate(temporal):
-        low, high = (
-            None if bound is None else bound.numerator * per_unit // bound.denominator for bound in (link.min, link.max)
-        )
-        low = max(low or 0, 0) if link.distribution else low
+        low = _in_ticks(link.min, ticks_per_unit)
+        high = _in_ticks(link.max, ticks_per_unit)
+        if link.distribution:
+            low = max(low or 0, 0)
         guard = _guard(link.when, binder, "temporal", index, "when")
         links.append(Link(link.start, link.end, low, high, guard, link.contingent, ("temporal", index)))
-    return tuple(links), Fraction(1, per_unit)
+    return tuple(links), Fraction(1, ticks_per_unit)
+
+
+def _in_ticks(bound: Fraction | None, ticks_per_unit: int) -> int | None:
+    return None if bound is None else bound.numerator * ticks_per_unit // bound.denominator
 
 
 def _guard(text: str | None, binder: Binder, *place: str | int) -> n.Formula:
@@ -85,12 +86,15 @@ def _guard(text: str | None, binder: Binder, *place: str | int) -> n.Formula:
 
 
 def _slot(variable: Variable, binder: Binder, reads: Reads) -> Slot:
+    """The variable's slot. What its guards read is entered in `reads`."""
     read = reads[variable.name] = {}
 
     def guard(text: str | None, *key: str | int) -> n.Formula:
+        if text is None:
+            return n.TRUE
         place: Place = ("variables", variable.name, *key)
         formula = _guard(text, binder, *place)
-        for name in () if text is None else binder.names_in(text):
+        for name in binder.names_in(text):
             read.setdefault(name, place)
         return formula
 
@@ -98,8 +102,12 @@ def _slot(variable: Variable, binder: Binder, reads: Reads) -> Slot:
     active = guard(variable.active_when, "active_when")
     if variable.active_when is not None and active is n.TRUE:
         active = n.Not(n.FALSE)  # its formulas were read with an inactive value, so it must stay conditional
-    rows = tuple((guard(when, "probabilities", index, "when"), row) for index, (when, row) in enumerate(variable.cases))
-    return Slot(variable.name, variable.kind, size, rows or ((n.TRUE, (1.0,) * size),), active, variable.observed)
+    rows = []
+    for index, (when, row) in enumerate(variable.cases):
+        rows.append((guard(when, "probabilities", index, "when"), row))
+    if not rows:  # a decision, which may take any value
+        rows.append((n.TRUE, (1.0,) * size))
+    return Slot(variable.name, variable.kind, size, tuple(rows), active, variable.observed)
 
 
 def _check_visibility(slots: Mapping[str, Slot], reads: Reads) -> None:
@@ -107,6 +115,14 @@ def _check_visibility(slots: Mapping[str, Slot], reads: Reads) -> None:
         for other, place in reads[name].items():
             if slot.kind == "decision" and not slots[other].observed:
                 raise InputError(f"the decision {name} cannot depend on {other}, which is hidden", place)
+
+
+def _rules(model: ModelParts, binder: Binder) -> tuple[Rule, ...]:
+    rules = []
+    for index, constraint in enumerate(model.constraints):
+        with inside("constraints", index):
+            rules.append(Rule(_constraint(constraint, binder), ("constraints", index)))
+    return tuple(rules)
 
 
 def _constraint(constraint: Constraint, binder: Binder) -> n.Formula:
@@ -126,31 +142,42 @@ def _constraint(constraint: Constraint, binder: Binder) -> n.Formula:
 
 def _table(table: Table, domains: Sequence[Domain]) -> n.Formula:
     key = "forbidden" if table.allowed is None else "allowed"
-    rows = _index_rows(table.variables, domains, table.allowed or table.forbidden or (), key)
+    rows = _index_rows(table.variables, domains, getattr(table, key), key)
     listed = n.Rows(table.variables, frozenset(row for row in rows if row is not None))
     return listed if key == "allowed" else n.Not(listed)
 
 
-def _charges(cost: Cost | CostTable, binder: Binder) -> list[Charge]:
-    """A table gives one charge for each of its amounts, and at most one of them applies."""
-    if isinstance(cost, Cost):
-        return [Charge(_guard(cost.when, binder, "when"), cost.cost)]
+def _all_charges(model: ModelParts, binder: Binder) -> tuple[Charge, ...]:
+    charges = []
+    for index, cost in enumerate(model.costs):
+        with inside("costs", index):
+            if isinstance(cost, Cost):
+                charges.append(Charge(_guard(cost.when, binder, "when"), cost.cost))
+            else:
+                charges += _table_charges(cost, binder)
+    return tuple(charges)
+
+
+def _table_charges(table: CostTable, binder: Binder) -> list[Charge]:
+    """One charge for each of the table's amounts. At most one of them applies."""
+    names = table.variables
     with inside("variables"):
-        domains = [binder.domain(name) for name in cost.variables]
+        domains = [binder.domain(name) for name in names]
     by_amount: dict[Fraction | int, list[tuple[int, ...]]] = {}
-    for row, indices in zip(cost.rows, _index_rows(cost.variables, domains, cost.rows, "rows"), strict=True):
-        if indices is not None and row[-1] != cost.default:
-            by_amount.setdefault(row[-1], []).append(indices)
-    listed = n.Rows(cost.variables, frozenset(itertools.chain(*by_amount.values())))
-    charges = [Charge(n.Rows(cost.variables, frozenset(rows)), Fraction(amount)) for amount, rows in by_amount.items()]
-    charges.append(Charge(n.all_of([*map(binder.active, cost.variables), n.Not(listed)]), cost.default))
-    return charges
+    for row, indices in zip(table.rows, _index_rows(names, domains, table.rows, "rows"), strict=True):
+        amount = row[-1]
+        if indices is not None and amount != table.default:
+            by_amount.setdefault(amount, []).append(indices)
+    charges = [Charge(n.Rows(names, frozenset(rows)), Fraction(amount)) for amount, rows in by_amount.items()]
+    listed = n.Rows(names, frozenset(itertools.chain(*by_amount.values())))
+    unlisted = n.all_of([*map(binder.active, names), n.Not(listed)])
+    return [*charges, Charge(unlisted, table.default)]
 
 
 def _index_rows(
     names: Sequence[str], domains: Sequence[Domain], rows: Sequence[Sequence[Value]], key: str
 ) -> Iterator[tuple[int, ...] | None]:
-    """None for a row with an integer outside its variable's domain, which nothing can match."""
+    """Each row's value indices. None for a row with an integer outside its domain, which nothing can match."""
     for number, row in enumerate(rows):
         found = tuple(map(Domain.index, domains, row))
         if None not in found:

@@ -23,7 +23,17 @@ _GRAPHS = ("variables", "temporal")
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Model(ModelParts, Stored):
-    """An immutable decision model, checked when it is made."""
+    """An immutable decision model, checked when it is made.
+
+    An outcome succeeds if it meets the `constraints` and its `temporal` constraints have a schedule. With `costs`, a
+    solve seeks the least expected cost at a probability of failure within `risk_bound`. The variables get their values
+    in `order`; without one, as their events imply, or else as they are declared.
+
+    `initial_state` and `goal` are the facts before and after the activities. In a model without chance, `cost_below`
+    admits only cheaper solutions. `report_utility` has a result show the negated cost too.
+
+    Raises InputError, with the place of the item at fault.
+    """
 
     def __init__(
         self,
@@ -43,10 +53,7 @@ class Model(ModelParts, Stored):
     ) -> None:
         vars(self).update(
             variables=_all((Variable,), variables, "variables"),
-            constraints=tuple(
-                item if isinstance(item, Table | Clauses | Requirement) else fields.formula(item, "constraints", index)
-                for index, item in enumerate(fields.sequence(constraints, "constraints"))
-            ),
+            constraints=_constraints(constraints),
             temporal=_all((Temporal,), temporal, "temporal"),
             costs=_all((Cost, CostTable), costs, "costs"),
             order=None if order is None else names_of(order, "order"),
@@ -58,12 +65,15 @@ class Model(ModelParts, Stored):
             name=fields.free_text(name, "name"),
             description=fields.free_text(description, "description"),
         )
-        names_of(self.variables, "variables")
+        names_of(self.variables, "variables")  # raises if a name is used twice
         vars(self)["_lowered"] = lower(self)
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], *, network: Sequence[Variable] | None = None) -> "Model":
-        """A model from the structure of a model file. `network` holds the variables that its `network` key names."""
+        """A model from the structure of a model file. Raises InputError with the place of what is wrong.
+
+        `network` holds the variables that its `network` key names.
+        """
         return cls(**read_model(document, network))
 
     def to_dict(self) -> dict[str, Any]:
@@ -79,6 +89,7 @@ class Model(ModelParts, Stored):
 
         The first is a DiGraph with an edge from each variable to the variables, constraints and costs that read it.
         The second is a MultiDiGraph of the events, with an edge for each temporal constraint.
+        Raises ConfigError for any other name.
         """
         if graph not in _GRAPHS:
             raise ConfigError(f"a model has no graph {graph!r}{suggestion(graph, _GRAPHS)}")
@@ -86,7 +97,8 @@ class Model(ModelParts, Stored):
 
     def replace(self, **changes: Any) -> "Model":
         """A copy with some of the constructor's arguments changed."""
-        return Model(**{field.name: getattr(self, field.name) for field in dataclass_fields(self)} | changes)
+        arguments = {field.name: getattr(self, field.name) for field in dataclass_fields(self)}
+        return Model(**arguments | changes)
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
@@ -99,7 +111,18 @@ def lowered(model: Model) -> Lowered:
     return result
 
 
+def _constraints(items: Iterable[Expression | Constraint]) -> tuple[Constraint, ...]:
+    checked: list[Constraint] = []
+    for index, item in enumerate(fields.sequence(items, "constraints")):
+        if isinstance(item, Table | Clauses | Requirement):
+            checked.append(item)
+        else:
+            checked.append(fields.formula(item, "constraints", index))
+    return tuple(checked)
+
+
 def _all(kinds: tuple[type, ...], items: Iterable[T], key: str) -> tuple[T, ...]:
+    """The items of a list, each of which must be of one of the kinds."""
     checked = tuple(fields.sequence(items, key))
     for index, item in enumerate(checked):
         if not isinstance(item, kinds):

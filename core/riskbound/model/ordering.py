@@ -1,4 +1,10 @@
-"""The order in which variables get their values: given, inferred from the timing, or as declared."""
+"""The order in which variables get their values: given, inferred from the timing, or as declared.
+
+An inferred order is pessimistic. A variable precedes another if a guard of the other reads it, or if its event is
+proven earlier. Each decision then goes as early as its predecessors allow, the one with the fewest first, so that it
+sees as little as can be. Where it must still see an outcome that is not proven earlier, a warning says so.
+Sets of variables are bit masks over their declared positions.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +14,7 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 
 from riskbound.base.errors import InputError, Place, brief, listing, suggestion
-from riskbound.logic.nodes import indices_in
+from riskbound.logic.nodes import indices_in, mask_of
 from riskbound.model.parts import ModelParts
 from riskbound.problem.problem import Problem
 
@@ -19,7 +25,7 @@ Reads = dict[str, dict[str, Place]]
 def resolve_order(model: ModelParts, problem: Problem, reads: Reads) -> tuple[Sequence[str], list[str]]:
     """The order, and warnings about it. `problem` has its slots as declared."""
     if any(reads.values()):
-        _sorted_or_circular(reads, reads)
+        _sorted_or_circular(reads, reads)  # for its error
     if model.order is None and any(variable.at is not None for variable in model.variables):
         return _infer(model, problem, reads)
     order = list(reads) if model.order is None else _checked(model.order, reads)
@@ -47,14 +53,19 @@ def _sorted_or_circular(predecessors: Mapping[str, Iterable[str]], reads: Reads)
         return list(graphlib.TopologicalSorter(predecessors).static_order())
     except graphlib.CycleError as error:
         cycle = error.args[1][::-1]
-    pairs = list(itertools.pairwise(cycle))
-    steps = [f"{a} reads {b}" if b in reads[a] else f"{a} happens after {b}" for a, b in pairs]
-    place = next((reads[a][b] for a, b in pairs if b in reads[a]), ("variables", cycle[0], "at"))
+    steps = []
+    guards = []
+    for later, earlier in itertools.pairwise(cycle):
+        if earlier in reads[later]:
+            steps.append(f"{later} reads {earlier}")
+            guards.append(reads[later][earlier])
+        else:
+            steps.append(f"{later} happens after {earlier}")
+    place = guards[0] if guards else ("variables", cycle[0], "at")
     raise InputError(f"circular dependency: {listing(steps)}", place)
 
 
 def _infer(model: ModelParts, problem: Problem, reads: Reads) -> tuple[list[str], list[str]]:
-    """The pessimistic order: each decision goes as early as its proven predecessors allow."""
     from riskbound.problem.timing.precedence import temporal_precedence
 
     names = list(reads)
@@ -62,43 +73,55 @@ def _infer(model: ModelParts, problem: Problem, reads: Reads) -> tuple[list[str]
     direct, exclusive = temporal_precedence(problem, [variable.at for variable in model.variables])
     for number, name in enumerate(names):
         direct[number] |= sum(1 << numbers[other] for other in reads[name])
-    graph = {name: [names[other] for other in indices_in(mask)] for name, mask in zip(names, direct, strict=True)}
-    before = list(direct)
-    for name in _sorted_or_circular(graph, reads):
-        for other in graph[name]:
-            before[numbers[name]] |= before[numbers[other]]
+    before = _closure(direct, numbers, reads)
 
     order: list[int] = []
     warnings = []
     unplaced = (1 << len(names)) - 1
     waiting = [number for number, slot in enumerate(problem.slots) if slot.kind == "decision"]
-    visible = sum(1 << k for k, slot in enumerate(problem.slots) if slot.kind == "chance" and slot.observed)
+    visible = mask_of(slot.kind == "chance" and slot.observed for slot in problem.slots)
     while waiting:
         decision = min(waiting, key=lambda number: (before[number] & unplaced).bit_count())
         waiting.remove(decision)
-        order += [*_by_declaration(before[decision] & unplaced, direct), decision]
+        order += _by_declaration(before[decision] & unplaced, direct)
+        order.append(decision)
         unplaced &= ~(before[decision] | 1 << decision)
-        if doubtful := visible & ~(unplaced | before[decision] | exclusive[decision]):
-            seen = listing(names[other] for other in indices_in(doubtful))
+        seen = visible & ~unplaced
+        doubtful = seen & ~(before[decision] | exclusive[decision])
+        if doubtful:
+            outcomes = listing(names[other] for other in indices_in(doubtful))
             warnings.append(
-                f"the decision {names[decision]} sees {seen}, not proven to happen before it, so the success "
+                f"the decision {names[decision]} sees {outcomes}, not proven to happen before it, so the success "
                 "probability may be too high; give `order` or tighten the temporal constraints"
             )
     order += _by_declaration(unplaced, direct)
     return [names[number] for number in order], warnings
 
 
+def _closure(direct: Sequence[int], numbers: Mapping[str, int], reads: Reads) -> list[int]:
+    """For each variable, its predecessors, theirs, and so on."""
+    names = list(numbers)
+    graph = {}
+    for name, mask in zip(names, direct, strict=True):
+        graph[name] = [names[other] for other in indices_in(mask)]
+    before = list(direct)
+    for name in _sorted_or_circular(graph, reads):
+        for other in graph[name]:
+            before[numbers[name]] |= before[numbers[other]]
+    return before
+
+
 def _by_declaration(members: int, direct: Sequence[int]) -> list[int]:
     """The members in an order that respects precedence and otherwise follows their declaration."""
-    sorter = graphlib.TopologicalSorter(
-        {number: indices_in(direct[number] & members) for number in indices_in(members)}
-    )
+    predecessors = {number: indices_in(direct[number] & members) for number in indices_in(members)}
+    sorter = graphlib.TopologicalSorter(predecessors)
     sorter.prepare()
     ready: list[int] = []
     order = []
     while sorter.is_active():
         for number in sorter.get_ready():
             heapq.heappush(ready, number)
-        order.append(heapq.heappop(ready))
-        sorter.done(order[-1])
+        first = heapq.heappop(ready)
+        order.append(first)
+        sorter.done(first)
     return order

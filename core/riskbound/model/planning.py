@@ -14,13 +14,21 @@ OBJECTIVES = ("eventual", "bounded", "repeated-eventual", "repeated-bounded")
 
 
 class Situation(NamedTuple):
+    """What the agent observes in a state, and the possible successors of each action that the state allows."""
+
     observation: str
     actions: Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class PlanningModel(Stored):
-    """`states` maps each name to {"observation": ..., "actions": {action: possible successors}}."""
+    """A problem of finding a controller that leads from each `initial` state to a `goal` state.
+
+    `states` maps each name to {"observation": ..., "actions": {action: possible successors}}. The `objective` is to
+    reach the goal with probability 1 ("eventual") or in a bounded number of steps ("bounded"), and with "repeated-"
+    before either, to do so again and again. The controller has at most `max_memory` memories.
+    Raises InputError, with the place of the item at fault.
+    """
 
     states: Mapping[str, Situation]
     initial: tuple[str, ...]
@@ -50,32 +58,39 @@ class PlanningModel(Stored):
         for state, entry in states.items():
             try:
                 situations[str(state)] = _situation(entry, known)
-            except InputError as error:
+            except InputError as error:  # as `inside` does, at no cost for each of many states
                 error.place = ("states", str(state), *error.place)
                 raise
         vars(self).update(
-            states=FrozenMap(situations), initial=_states(initial, known, "initial"), goal=_states(goal, known, "goal")
+            states=FrozenMap(situations),
+            initial=_states(initial, known, "initial"),
+            goal=_states(goal, known, "goal"),
+            objective=objective,
+            max_memory=max_memory,
+            name=fields.free_text(name, "name"),
+            description=fields.free_text(description, "description"),
         )
-        vars(self).update(objective=objective, max_memory=max_memory)
-        vars(self).update(name=fields.free_text(name, "name"), description=fields.free_text(description, "description"))
         if not self.initial:
             raise InputError("at least one state must be initial", ("initial",))
 
     @classmethod
     def from_dict(cls, entries: Mapping[str, Any]) -> "PlanningModel":
+        """A model from the structure of its file. Raises InputError with the place of what is wrong."""
         needed = ("states", "initial", "goal")
         top = fields.record(entries, (*document.HEADER, *needed, "objective", "max_memory"), needed)
         document.check_format(top)
         return cls(**{key: item for key, item in top.items() if key not in ("format", "kind")})
 
     def to_dict(self) -> dict[str, Any]:
-        states = {
-            state: {"observation": seen, "actions": {action: list(after) for action, after in actions.items()}}
-            for state, (seen, actions) in self.states.items()
+        """The structure of this model's file, ready for JSON."""
+        return {
+            **document.write_header("planning", self.name, self.description),
+            "objective": self.objective,
+            "max_memory": self.max_memory,
+            "states": {state: _write_situation(situation) for state, situation in self.states.items()},
+            "initial": list(self.initial),
+            "goal": list(self.goal),
         }
-        header = document.write_header("planning", self.name, self.description)
-        settings = {"objective": self.objective, "max_memory": self.max_memory}
-        return {**header, **settings, "states": states, "initial": list(self.initial), "goal": list(self.goal)}
 
     def to_networkx(self) -> Any:
         """A MultiDiGraph of the states, with an edge to each possible successor whose key is the action."""
@@ -86,22 +101,26 @@ class PlanningModel(Stored):
 
 
 def _situation(entry: object, known: set[str]) -> Situation:
-    given = fields.record(entry, ("observation", "actions"), ("observation",))
+    given = fields.record(entry, ("observation", "actions"), required=("observation",))
     actions = {}
-    for action, successors in fields.mapping(given.get("actions") or {}, "actions").items():
-        actions[str(action)] = _states(successors, known, "actions", str(action))
+    for key, successors in fields.mapping(given.get("actions") or {}, "actions").items():
+        action = str(key)
+        actions[action] = _states(successors, known, "actions", action)
         if not successors:
-            raise InputError(
-                "an action needs a successor; leave it out if the state lacks it", ("actions", str(action))
-            )
-    return Situation(str(fields.value(given["observation"], "observation")), FrozenMap(actions))
+            raise InputError("an action needs a successor; leave it out if the state lacks it", ("actions", action))
+    observation = str(fields.value(given["observation"], "observation"))
+    return Situation(observation, FrozenMap(actions))
+
+
+def _write_situation(situation: Situation) -> dict[str, Any]:
+    actions = {action: list(successors) for action, successors in situation.actions.items()}
+    return {"observation": situation.observation, "actions": actions}
 
 
 def _states(items: object, known: set[str], *place: str) -> tuple[str, ...]:
     names = tuple(map(str, fields.sequence(items, *place)))
-    if not known.issuperset(names):
-        index = next(index for index, name in enumerate(names) if name not in known)
-        raise InputError(
-            f"unknown state {brief(names[index])}{suggestion(names[index], sorted(known))}", (*place, index)
-        )
-    return names
+    if known.issuperset(names):
+        return names
+    unknown = next(name for name in names if name not in known)
+    cause = f"unknown state {brief(unknown)}{suggestion(unknown, sorted(known))}"
+    raise InputError(cause, (*place, names.index(unknown)))

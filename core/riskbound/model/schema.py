@@ -5,8 +5,11 @@ from typing import Any
 from riskbound.model.planning import OBJECTIVES
 
 Schema = dict[str, Any]
-_NAME, _TEXT, _FLAG = {"type": ["string", "integer"]}, {"type": "string"}, {"type": "boolean"}
-_VALUE, _NUMBER = {"type": ["string", "integer", "boolean"]}, {"type": ["number", "string", "null"]}
+_NAME = {"type": ["string", "integer"]}
+_TEXT = {"type": "string"}
+_FLAG = {"type": "boolean"}
+_VALUE = {"type": ["string", "integer", "boolean"]}
+_NUMBER = {"type": ["number", "string", "null"]}
 _FORMULA = {"type": ["string", "boolean"], "examples": ["weather == wet -> coat == warm"]}
 
 
@@ -23,6 +26,7 @@ def _either(*choices: Schema) -> Schema:
 
 
 def _record(required: str, properties: dict[str, Schema]) -> Schema:
+    """An object with no other keys than these. `required` names some of them, with spaces between."""
     return {"type": "object", "required": required.split(), "properties": properties, "additionalProperties": False}
 
 
@@ -56,31 +60,35 @@ def _variable() -> Schema:
 
 
 def _temporal() -> Schema:
-    def timed(*times: str) -> Schema:
-        return _record("", dict.fromkeys(times, _list(_NAME)))
-
-    activity = _record(
-        "name", {"name": _NAME, "needs": timed("start", "during", "end"), "effects": timed("start", "end")}
+    needs = _record("", dict.fromkeys(("start", "during", "end"), _list(_NAME)))
+    effects = _record("", dict.fromkeys(("start", "end"), _list(_NAME)))
+    activity = _record("name", {"name": _NAME, "needs": needs, "effects": effects})
+    normal = _record("mean sd", {"mean": _NUMBER, "sd": _NUMBER})
+    uniform = _record("min max", {"min": _NUMBER, "max": _NUMBER})
+    return _record(
+        "from to",
+        {
+            **_SPAN,
+            "when": _FORMULA,
+            "contingent": _told("The world picks the duration.", _FLAG),
+            "distribution": _record("", {"normal": normal, "uniform": uniform}),
+            "activity": _either(_TEXT, activity),
+        },
     )
-    kinds = {
-        kind: _record(keys, dict.fromkeys(keys.split(), _NUMBER))
-        for kind, keys in (("normal", "mean sd"), ("uniform", "min max"))
-    }
-    uncertain = {"contingent": _told("The world picks the duration.", _FLAG), "distribution": _record("", kinds)}
-    return _record("from to", {**_SPAN, "when": _FORMULA, **uncertain, "activity": _either(_TEXT, activity)})
 
 
 def _decision() -> dict[str, Schema]:
-    names, rows = _list(_NAME), _list(_list(_VALUE))
-    tables = [
-        _record(f"variables {key}", {"variables": names, key: rows}) for key in ("allowed", "forbidden", "clauses")
-    ]
+    names = _list(_NAME)
+    rows = _list(_list(_VALUE))
+    table_keys = ("allowed", "forbidden", "clauses")
+    tables = [_record(f"variables {key}", {"variables": names, key: rows}) for key in table_keys]
+    requirement = _record("require", {"require": _FORMULA, "name": _TEXT})
     cost_table = _record("variables rows", {"variables": names, "rows": _list({"type": "array"}), "default": _NUMBER})
     return {
         "risk_bound": _told("The greatest acceptable probability of failure.", _NUMBER),
         "variables": _map(_variable()),
         "order": _told("The order in which the variables get their values.", names),
-        "constraints": _list(_either(_FORMULA, *tables, _record("require", {"require": _FORMULA, "name": _TEXT}))),
+        "constraints": _list(_either(_FORMULA, *tables, requirement)),
         "temporal": _list(_temporal()),
         "costs": _list(_either(_record("cost", {"when": _FORMULA, "cost": _NUMBER}), cost_table)),
         "cost_below": _NUMBER,
@@ -92,31 +100,37 @@ def _decision() -> dict[str, Schema]:
     }
 
 
-def problem_schema() -> Schema:
-    episodic: Schema = {
+def _episodic() -> dict[str, Schema]:
+    return {
         "state_variables": _map(_record("domain", {"domain": _DOMAIN})),
         "episodes": _list(_record("from to holds", {**_SPAN, "holds": _FORMULA, "constant": _FLAG})),
         "temporal": _list(_record("from to", _SPAN)),
     }
-    planning: Schema = {
+
+
+def _planning() -> dict[str, Schema]:
+    return {
         "objective": {"enum": list(OBJECTIVES)},
         "max_memory": {"type": "integer", "minimum": 1},
         "states": _map(_record("observation", {"observation": _VALUE, "actions": _map(_list(_NAME))})),
-        **dict.fromkeys(("initial", "goal"), _list(_NAME)),
+        "initial": _list(_NAME),
+        "goal": _list(_NAME),
     }
+
+
+def problem_schema() -> Schema:
+    """One schema for the three kinds of file, in which `kind` picks the keys that are allowed."""
     kinds = {
-        "decision": ("", _decision()),
-        "episodic": ("kind", episodic),
-        "planning": ("kind states initial goal", planning),
+        "decision": ("format", _decision()),
+        "episodic": ("format kind", _episodic()),
+        "planning": ("format kind states initial goal", _planning()),
     }
     header: Schema = {"format": {"const": 1}, "kind": {"enum": list(kinds)}, "name": _TEXT, "description": _TEXT}
-    branches = [
-        {
-            "if": {"properties": {"kind": {"const": kind}}, "required": required.split()[:1]},
-            "then": _record(f"format {required}", header | keys),
-        }
-        for kind, (required, keys) in kinds.items()
-    ]
+    branches = []
+    for kind, (required, keys) in kinds.items():
+        stated = [] if kind == "decision" else ["kind"]  # a file that states no kind is a decision model
+        is_this_kind = {"properties": {"kind": {"const": kind}}, "required": stated}
+        branches.append({"if": is_this_kind, "then": _record(required, header | keys)})
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "riskbound problem",

@@ -20,11 +20,10 @@ def slips_in(model: object) -> list[str]:
     """The warnings about a model of any kind."""
     if isinstance(model, Model):
         links = _placed("temporal", model.temporal)
-        facts: list[Mention] = [(each.fact, ("initial_state", k)) for k, each in enumerate(model.initial_state)]
-        facts += [(literal.fact, ("goal", k)) for k, literal in enumerate(model.goal)]
-        return [*_temporal_slips(links, model.variables), *_fact_slips(links, facts)]
+        return [*_temporal_slips(links, model.variables), *_fact_slips(model, links)]
     if isinstance(model, EpisodicModel):
-        return _temporal_slips(_placed("episodes", map(span_of, model.episodes)) | _placed("temporal", model.temporal))
+        spans = _placed("episodes", map(span_of, model.episodes))
+        return _temporal_slips(spans | _placed("temporal", model.temporal))
     return []
 
 
@@ -33,38 +32,39 @@ def _placed(key: str, links: Iterable[Temporal]) -> dict[Place, Temporal]:
 
 
 def _temporal_slips(links: Mapping[Place, Temporal], variables: Sequence[Variable] = ()) -> list[str]:
-    """Bounds that cross, and events that look misspelt."""
-    mentions = [
-        (event, (*place, key))
-        for place, link in links.items()
-        for key, event in (("from", link.start), ("to", link.end))
-    ]
+    """Bounds that cross, events that look misspelt, and variables at events that no link names."""
+    slips = []
+    mentions: list[Mention] = []
+    for place, link in links.items():
+        mentions.append((link.start, (*place, "from")))
+        mentions.append((link.end, (*place, "to")))
+        if link.min is not None and link.max is not None and link.min > link.max:
+            slips.append(f"{place_text(place)}: `min` is above `max`, so it can never be met")
+
+    event_of = {variable.name: variable.at for variable in variables if variable.at is not None}
+    deadlines = {place for place, link in links.items() if _is_bare_deadline(link)}
+    slips += _misspelt("event", mentions, confirmed=set(event_of.values()), idle=deadlines)
+
     events = dict.fromkeys(event for event, _ in mentions)
-    placed = [variable for variable in variables if variable.at is not None]
-    deadlines = [place for place, link in links.items() if _is_bare_deadline(link)]
-    crossed = [
-        f"{place_text(place)}: `min` is above `max`, so it can never be met"
-        for place, link in links.items()
-        if link.min is not None and link.max is not None and link.min > link.max
-    ]
-    strays = [
-        f"{variable.name} is at {brief(variable.at)}, which no temporal constraint names"
-        + suggestion(variable.at, events)
-        for variable in placed
-        if events and variable.at not in events
-    ]
-    confirmed = {variable.at or "" for variable in placed}
-    return [*crossed, *_misspelt("event", mentions, confirmed, set(deadlines)), *strays]
+    for name, event in event_of.items():
+        if events and event not in events:
+            slips.append(f"{name} is at {brief(event)}, which no temporal constraint names{suggestion(event, events)}")
+    return slips
 
 
-def _fact_slips(links: Mapping[Place, Temporal], others: Iterable[Mention]) -> list[str]:
+def _fact_slips(model: Model, links: Mapping[Place, Temporal]) -> list[str]:
     """Facts that look misspelt. Those in parentheses come from PDDL, which declares them."""
-    mentions = list(others)
+    mentions: list[Mention] = []
+    for index, initial in enumerate(model.initial_state):
+        mentions.append((initial.fact, ("initial_state", index)))
+    for index, literal in enumerate(model.goal):
+        mentions.append((literal.fact, ("goal", index)))
     for place, link in links.items():
         if link.activity:
-            literals = (literal for _, literal in (*link.activity.needs, *link.activity.effects))
-            mentions += [(literal.fact, (*place, "activity")) for literal in literals]
-    return list(_misspelt("fact", [each for each in mentions if not each[0].startswith("(")], set(), set()))
+            for _, literal in (*link.activity.needs, *link.activity.effects):
+                mentions.append((literal.fact, (*place, "activity")))
+    undeclared = [(fact, place) for fact, place in mentions if not fact.startswith("(")]
+    return list(_misspelt("fact", undeclared, confirmed=set(), idle=set()))
 
 
 def _is_bare_deadline(link: Temporal) -> bool:
@@ -73,12 +73,24 @@ def _is_bare_deadline(link: Temporal) -> bool:
 
 
 def _misspelt(kind: str, mentions: Sequence[Mention], confirmed: set[str], idle: set[Place]) -> Iterator[str]:
+    """Names that are mentioned once, are not `confirmed`, and are close to another.
+
+    In the `idle` entries such a name is surely a mistake, so they go first and a looser likeness is enough.
+    """
+
+    def is_idle(place: Place) -> bool:
+        return place[:-1] in idle
+
     counts = Counter(name for name, _ in mentions)
     lonely = [(name, place) for name, place in mentions if counts[name] == 1 and name not in confirmed]
-    speller = _Speller(counts if lonely else ())
+    if not lonely:
+        return
+    speller = _Speller(counts)
     reported: set[str] = set()
-    for name, place in sorted(lonely, key=lambda mention: mention[1][:-1] not in idle):
-        meant = speller.one_slip_from(name) or (speller.resembling(name) if place[:-1] in idle else None)
+    for name, place in sorted(lonely, key=lambda mention: not is_idle(mention[1])):
+        meant = speller.one_slip_from(name)
+        if not meant and is_idle(place):
+            meant = speller.resembling(name)
         if meant and meant not in reported:
             reported.add(name)
             yield f"{place_text(place)}: nothing else names the {kind} {brief(name)}; did you mean {brief(meant)}?"
@@ -96,8 +108,11 @@ class _Speller:
                 self._by_key.setdefault(key, []).append(name)
 
     def one_slip_from(self, name: str) -> str | None:
-        candidates = (other for key in _keys(name) for other in self._by_key[key])
-        return next((other for other in candidates if other != name and not _are_siblings(name, other)), None)
+        for key in _keys(name):
+            for other in self._by_key[key]:
+                if other != name and not _are_siblings(name, other):
+                    return other
+        return None
 
     def resembling(self, name: str) -> str | None:
         """A looser and slower match."""
@@ -113,7 +128,8 @@ class _Speller:
 
 def _keys(name: str) -> list[str]:
     """Its letters, and those less one. Numbers must match as they are."""
-    letters, numbers = re.sub(r"[\W\d_]", "", name.casefold()), _numbers(name)
+    letters = re.sub(r"[\W\d_]", "", name.casefold())
+    numbers = _numbers(name)
     if len(letters) < _SHORTEST_WORD:
         return []
     shortened = [letters[:place] + letters[place + 1 :] for place in range(len(letters))]
@@ -124,12 +140,17 @@ def _numbers(name: str) -> list[str]:
     return re.findall(r"\d+", name)
 
 
+def _words(name: str) -> list[str]:
+    return [word.casefold() for word in _WORD.findall(name)]
+
+
 def _are_siblings(first: str, second: str) -> bool:
     """Whether they differ only in a short label, or in a word's first letter, where slips are rare."""
-    words = [[word.casefold() for word in _WORD.findall(name)] for name in (first, second)]
-    if "".join(words[0]) == "".join(words[1]):
+    first_words, second_words = _words(first), _words(second)
+    if "".join(first_words) == "".join(second_words):
         return False
-    own, other = (sorted(set(words[0]) - set(words[1])), sorted(set(words[1]) - set(words[0])))
-    if all(len(word) < _SHORTEST_WORD for word in (*own, *other)):
+    only_first = sorted(set(first_words) - set(second_words))
+    only_second = sorted(set(second_words) - set(first_words))
+    if all(len(word) < _SHORTEST_WORD for word in (*only_first, *only_second)):
         return True
-    return len(own) == len(other) == 1 and own[0][1:] == other[0][1:]
+    return len(only_first) == len(only_second) == 1 and only_first[0][1:] == only_second[0][1:]

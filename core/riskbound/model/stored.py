@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from riskbound.base.disk import FilePath
+from riskbound.base.documents import save_document
 
 
 class Stored(ABC):
@@ -15,9 +16,7 @@ class Stored(ABC):
         """The structure of its file, ready for JSON."""
 
     def save(self, path: FilePath) -> None:
-        """Write it, atomically: JSON if the name ends in .json, else YAML."""
-        from riskbound.base.documents import save_document
-
+        """Write it, atomically: JSON if the name ends in .json, else YAML. Raises InputError if that fails."""
         save_document(self.to_dict(), path)
 
     def __eq__(self, other: object) -> bool:

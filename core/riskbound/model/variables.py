@@ -19,7 +19,10 @@ _ROW_TOLERANCE = 1e-9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Variable(Expression):
-    """A variable of a model, usable in formulas. Make one with `decision` or `chance`."""
+    """A variable of a model, usable in formulas. Make one with `decision` or `chance`.
+
+    `cases` pairs the guards of a chance variable with its rows of probabilities. A guard of None always holds.
+    """
 
     name: str
     kind: Literal["decision", "chance"]
@@ -43,7 +46,11 @@ class Variable(Expression):
 
 
 def decision(name: str, domain: Iterable[Value], *, at: str | None = None, active_when: Guard = None) -> Variable:
-    """A choice that the agent makes, at the event `at`."""
+    """A choice that the agent makes among the names or integers in `domain`, at the event `at`.
+
+    Where the guard `active_when` is false, it has no value. Raises InputError for a malformed argument, such as a
+    domain that is empty or lists a value twice.
+    """
     name = fields.name(name, "variables")
     with inside("variables", name):
         return Variable(name, "decision", fields.domain(domain), (), *_placement(at, active_when))
@@ -62,13 +69,16 @@ def chance(
 
     Give a mapping from values to probabilities, or a domain with one row of probabilities, or a domain
     with (guard, row) cases. The first case that holds applies; the last may have None for its guard.
+    `at` and `active_when` are as for `decision`. Unless it is `observed`, no decision sees it.
+    Raises InputError for a malformed argument, such as a row that does not sum to 1.
     """
     name = fields.name(name, "variables")
     with inside("variables", name):
         if probabilities is None:
             if not isinstance(domain, Mapping):
                 raise InputError("a chance variable needs probabilities")
-            probabilities, domain = list(domain.values()), list(domain)
+            probabilities = list(domain.values())
+            domain = list(domain)
         values = fields.domain(domain)
         with inside("probabilities"):
             cases = _cases(probabilities, values)
@@ -76,40 +86,55 @@ def chance(
 
 
 def _placement(at: object, active_when: object) -> tuple[str | None, str | None]:
-    return None if at is None else fields.name(at, "at"), fields.guard(active_when, "active_when")
+    event = None if at is None else fields.name(at, "at")
+    return event, fields.guard(active_when, "active_when")
 
 
 def _cases(probabilities: object, values: Sequence[Value]) -> tuple[Case, ...]:
-    entries = () if isinstance(probabilities, Mapping) else fields.sequence(probabilities)
+    if isinstance(probabilities, Mapping):
+        return ((None, _row(probabilities, values)),)
+    entries = fields.sequence(probabilities)
     if not any(isinstance(entry, Mapping | tuple | list) for entry in entries):
-        return ((None, _row(entries or probabilities, values)),)
+        return ((None, _row(entries, values)),)
     cases = []
     for index, entry in enumerate(entries):
         with inside(index):
-            if not (isinstance(entry, tuple) and len(entry) == 2):
-                case = fields.record(entry, ("when", "p"), ("p",))
-                entry = case.get("when"), case["p"]
-            when = fields.guard(entry[0], "when")
+            guard, row = _guard_and_row(entry)
+            when = fields.guard(guard, "when")
             if when is None and index < len(entries) - 1:
                 raise InputError("only the last case may omit `when`; the cases after this one could never apply")
             with inside("p"):
-                cases.append((when, _row(entry[1], values)))
+                cases.append((when, _row(row, values)))
     return tuple(cases)
 
 
+def _guard_and_row(entry: object) -> tuple[object, object]:
+    """A case is a pair in Python, and a mapping in a file."""
+    if isinstance(entry, tuple) and len(entry) == 2:
+        return entry
+    case = fields.record(entry, ("when", "p"), required=("p",))
+    return case.get("when"), case["p"]
+
+
 def _row(given: object, values: Sequence[Value]) -> tuple[float, ...]:
-    if isinstance(given, Mapping):
-        words = dict.fromkeys(map(str, values), 0)
-        for key, entry in given.items():
-            word = str(fields.value(key))
-            if word not in words:
-                raise InputError(f"{key!r} is not in the domain{suggestion(key, values)}", (word,))
-            words[word] = entry
-        given = list(words.values())
-    row = tuple(fields.probability(entry, index) for index, entry in enumerate(fields.sequence(given)))
+    entries = _in_domain_order(given, values) if isinstance(given, Mapping) else fields.sequence(given)
+    row = tuple(fields.probability(entry, index) for index, entry in enumerate(entries))
     if len(row) != len(values):
         raise InputError(f"{len(row)} probabilities for {len(values)} values")
     total = math.fsum(row)
     if abs(total - 1) > _ROW_TOLERANCE:
         raise InputError(f"the probabilities sum to {total:.12g}, not 1")
-    return row if abs(total - 1) < 1e-15 else tuple(entry / total for entry in row)
+    if abs(total - 1) < 1e-15:  # as near as floats come, so a row that is saved and loaded stays the same
+        return row
+    return tuple(entry / total for entry in row)
+
+
+def _in_domain_order(given: Mapping[Any, Any], values: Sequence[Value]) -> list[Any]:
+    """The entries of a mapping by value, with 0 for the values that it omits."""
+    by_word = dict.fromkeys(map(str, values), 0)
+    for key, entry in given.items():
+        word = str(fields.value(key))
+        if word not in by_word:
+            raise InputError(f"{key!r} is not in the domain{suggestion(key, values)}", (word,))
+        by_word[word] = entry
+    return list(by_word.values())

@@ -13,11 +13,13 @@ class Domain:
     """Numbers a variable's values. `size` counts the inactive value of a conditional variable too."""
 
     def __init__(self, values: Sequence[Value], conditional: bool = False) -> None:
-        self.values, self.conditional = values, conditional
-        self.size = len(values) + conditional
+        self.values = values
+        self.conditional = conditional
+        self.size = len(values) + 1 if conditional else len(values)
 
     @cached_property
     def numeric(self) -> bool:
+        """Whether every value is an integer, so that formulas may do arithmetic on the variable."""
         return isinstance(self.values, range) or all(isinstance(value, int) for value in self.values)
 
     @cached_property
@@ -25,16 +27,24 @@ class Domain:
         return {value: index for index, value in enumerate(self.values)}
 
     def index(self, value: Value) -> int | None:
-        if type(self.values) is range:
-            return value - self.values.start if isinstance(value, int) and value in self.values else None
-        return self._indices.get(value)
+        """The value's place in the domain, or None if it has none."""
+        if type(self.values) is not range:
+            return self._indices.get(value)
+        if isinstance(value, int) and value in self.values:
+            return value - self.values.start
+        return None
 
     def index_of_word(self, name: str, value: Any) -> int:
-        """Also matches by spelling, so that "3" from a command line and numpy's integers both work."""
+        """As `index`, but a value that has no place is a HistoryError about the variable called `name`.
+
+        It also matches by spelling, so that "3" from a command line and numpy's integers both work.
+        """
         index = self.index(value)
-        if index is None and value is not None:
+        if index is not None:
+            return index
+        if value is not None:
             word = str(value).lower() if isinstance(value, bool) else str(value)
-            index = next((index for index, known in enumerate(self.values) if str(known) == word), None)
-        if index is None:
-            raise HistoryError(f"{brief(value)} is not a value of {name} ({listing(self.values)})")
-        return index
+            for index, known in enumerate(self.values):
+                if str(known) == word:
+                    return index
+        raise HistoryError(f"{brief(value)} is not a value of {name} ({listing(self.values)})")

@@ -16,7 +16,12 @@ class WrittenOut(str):
 
 
 class Expression:
-    """A formula or an integer term. `str()` gives its text."""
+    """A formula or an integer term. `str()` gives its text.
+
+    Make one from variables with comparisons, `+`, `-`, `*` and `abs`, and with `&`, `|` and `~` for and, or and not.
+    A string among the operands is a value. An operand that is no expression, string or integer raises TypeError, and so
+    does asking for an expression's truth, as Python's own `and`, `or`, `not` and `in` do.
+    """
 
     _text: str
 
@@ -56,7 +61,9 @@ class Expression:
         return _join(self, "+", other, SUM)
 
     def __radd__(self, other: Operand) -> Expression:
-        return self if isinstance(other, int) and other == 0 else _join(other, "+", self, SUM)
+        if isinstance(other, int) and other == 0:  # where Python's sum() starts
+            return self
+        return _join(other, "+", self, SUM)
 
     def __sub__(self, other: Operand) -> Expression:
         return _join(self, "-", other, SUM)
@@ -92,20 +99,25 @@ class Expression:
         return expression(f"not {_text(self, ATOM)}", NOT)
 
     def implies(self, other: Operand) -> Expression:
+        """The formula `self -> other`, which is false only where this one holds and the other does not."""
         return expression(f"{_text(self, OR)} -> {_text(other, IMPLIES)}", IMPLIES)
 
     def iff(self, other: Operand) -> Expression:
+        """The formula `self <-> other`, which holds where both do or neither does."""
         return _join(self, "<->", other, IFF)
 
     def is_in(self, values: Iterable[str | int]) -> Expression:
-        return expression(f"{_text(self, SUM)} in [{', '.join(_text(value, SUM) for value in values)}]", COMPARE)
+        """The formula that holds where this term equals one of the values."""
+        listed = ", ".join(_text(value, SUM) for value in values)
+        return expression(f"{_text(self, SUM)} in [{listed}]", COMPARE)
 
 
 class _Compound(Expression):
     """An expression made of others. `binding` says how tightly its outermost operator binds."""
 
     def __init__(self, text: str, binding: int) -> None:
-        self._text, self.binding = text, binding
+        self._text = text
+        self.binding = binding
 
 
 def expression(text: str, binding: int = ATOM) -> Expression:
@@ -114,12 +126,19 @@ def expression(text: str, binding: int = ATOM) -> Expression:
 
 
 def alldifferent(*terms: Expression | Iterable[Expression]) -> Expression:
-    """No two of the terms are equal. Takes terms, or one iterable of them."""
-    flat = [item for term in terms for item in ([term] if isinstance(term, Expression) else term)]
-    return expression(f"alldifferent({', '.join(_text(term, SUM) for term in flat)})")
+    """The formula that holds where no two of the terms are equal. Takes terms, or one iterable of them."""
+    flat: list[Expression] = []
+    for term in terms:
+        if isinstance(term, Expression):
+            flat.append(term)
+        else:
+            flat.extend(term)
+    listed = ", ".join(_text(term, SUM) for term in flat)
+    return expression(f"alldifferent({listed})")
 
 
 def _text(operand: Operand, needed: int) -> str:
+    """The operand's text, in parentheses if it binds less tightly than is needed where it stands."""
     if isinstance(operand, Expression):
         is_loose = isinstance(operand, _Compound) and operand.binding < needed
         return f"({operand})" if is_loose else str(operand)

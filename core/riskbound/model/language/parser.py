@@ -1,4 +1,8 @@
-"""Formula text to a syntax tree. Chains of one operator stay flat, so long formulas are shallow."""
+"""Formula text to a syntax tree. Chains of one operator stay flat, so long formulas are shallow.
+
+It parses by precedence climbing: after an operand it takes every operator that binds more tightly than the one that
+called for the operand, and leaves the others to that caller.
+"""
 
 import re
 from typing import Any, NamedTuple
@@ -8,7 +12,10 @@ from riskbound.base.limits import Limits
 from riskbound.model.language.expressions import WrittenOut
 from riskbound.model.language.spelling import AND, COMPARE, IFF, IMPLIES, KEYWORDS, NAME, NOT, OR, PRODUCT, SUM
 
-_TOKEN = re.compile(rf"""<->|->|[<>=!]=|[0-9]+(?:\.[0-9]+)?|{NAME}|'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`|\S""")
+_OPERATOR = r"<->|->|[<>=!]="
+_NUMBER = r"[0-9]+(?:\.[0-9]+)?"  # a fraction is one token, so that it can be refused as one
+_QUOTED = r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|`(?:[^`]|``)*`"""
+_TOKEN = re.compile(rf"{_OPERATOR}|{_NUMBER}|{NAME}|{_QUOTED}|\S")
 _STARTS_NAME = re.compile(NAME).match
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 _BINDING = {"<->": IFF, "->": IMPLIES, "or": OR, "and": AND, "+": SUM, "-": SUM, "*": PRODUCT, "in": COMPARE}
@@ -25,14 +32,16 @@ class Syntax(NamedTuple):
 
 
 def parse(text: str) -> Syntax:
+    """The tree of one whole formula, or an InputError that names the column at fault."""
     return _Parser(text).whole()
 
 
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.tokens = [*_TOKEN.findall(text), ""]
-        self.position = self.depth = 0
+        self.tokens = [*_TOKEN.findall(text), ""]  # the empty token is the end
+        self.position = 0
+        self.depth = 0
 
     def whole(self) -> Syntax:
         tree = self.expression(0)
@@ -47,7 +56,8 @@ class _Parser:
     def unexpected(self, wanted: str) -> InputError:
         token = self.tokens[self.position]
         hint = f"; {_HINTS[token]}" if token in _HINTS else ""
-        return self.error(f"expected {wanted} but found {brief(token) if token else 'the end'}{hint}")
+        found = brief(token) if token else "the end"
+        return self.error(f"expected {wanted} but found {found}{hint}")
 
     def expect(self, token: str) -> None:
         if self.tokens[self.position] != token:
@@ -60,6 +70,7 @@ class _Parser:
             raise self.error(f"the formula nests deeper than {Limits.NESTING} levels")
 
     def expression(self, floor: int) -> Syntax:
+        """An operand, with all that follows it by operators that bind more tightly than `floor`."""
         self.descend()
         tree = self.operand()
         while (binding := _BINDING.get(self.tokens[self.position], 0)) > floor:
@@ -68,7 +79,9 @@ class _Parser:
         return tree
 
     def chain(self, first: Syntax, binding: int) -> Syntax:
-        operands, symbol = [first], ""
+        """The operands that operators of one binding join. A difference is a sum with a negated operand."""
+        operands = [first]
+        symbol = ""
         while _BINDING.get(self.tokens[self.position]) == binding:
             symbol = self.tokens[self.position]
             self.position += 1
@@ -108,7 +121,9 @@ class _Parser:
                 raise self.error(f"{brief(token)} is not a usable integer; formulas have no fractions")
             leaf = Syntax("value", int(token))
         elif len(token) > 1 and token[0] in "'\"`":
-            leaf = Syntax("variable" if token[0] == "`" else "value", token[1:-1].replace(token[0] * 2, token[0]))
+            quote = token[0]
+            unquoted = token[1:-1].replace(quote + quote, quote)
+            leaf = Syntax("variable" if quote == "`" else "value", unquoted)
         else:
             raise self.unexpected("a variable, a value or '('")
         self.position += 1
@@ -117,7 +132,8 @@ class _Parser:
     def prefixed(self, token: str) -> Syntax:
         self.position += 1
         if token != "(":
-            return Syntax(token, [self.expression(NOT if token == "not" else PRODUCT)])
+            floor = NOT if token == "not" else PRODUCT
+            return Syntax(token, [self.expression(floor)])
         inner = self.expression(0)
         self.expect(")")
         return inner

@@ -10,12 +10,14 @@ _PLAIN = re.compile(NAME)
 
 
 def variable_text(name: str) -> str:
+    """The variable's name as a formula must spell it: in backticks, unless it is a plain word."""
     if _PLAIN.fullmatch(name) and name not in KEYWORDS:
         return name
     return "`" + name.replace("`", "``") + "`"
 
 
 def value_text(value: str | int) -> str:
+    """The value as a formula spells it. Text is always quoted, so that it is never taken for a variable."""
     if isinstance(value, str):
         return "'" + value.replace("'", "''") + "'"
     return str(value)

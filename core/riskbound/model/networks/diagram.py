@@ -22,7 +22,10 @@ _FINDING = re.compile(r"""\W*(?:observed|evidence)[\s=]+"?(.*?)["\s]*""", re.IGN
 
 @dataclass
 class DiagramNode:
-    """In `table` a chance node varies fastest, then the last parent. A decision sees its parents."""
+    """One variable or utility of a Diagram, declared on `line` of its file.
+
+    In `table` a chance node varies fastest, then the last parent. A decision has no table, and sees its parents.
+    """
 
     kind: Literal["chance", "decision", "utility"]
     states: Sequence[object] = ()
@@ -40,7 +43,7 @@ class Diagram:
     findings: list[str] = field(default_factory=list)
 
     def add(self, name: str, node: DiagramNode) -> None:
-        """Declare a variable."""
+        """Declare a node. Raises InputError if its name is taken, or if a variable has no states."""
         if name in self.nodes:
             raise InputError(f"the variable {brief(name)} is declared twice", line=node.line)
         if not node.states and node.kind != "utility":
@@ -48,7 +51,7 @@ class Diagram:
         self.nodes[name] = node
 
     def node(self, name: str, line: int | None = None) -> DiagramNode:
-        """A declared variable. `line` is where the file names it."""
+        """A declared node, or else an InputError at `line`, where the file names it."""
         if name not in self.nodes:
             raise InputError(f"unknown variable {brief(name)}{suggestion(name, self.nodes)}", line=line)
         return self.nodes[name]
@@ -60,7 +63,10 @@ class Diagram:
             self.findings.append(name)
 
     def impose(self, policies: Mapping[str, DiagramNode]) -> None:
-        """Replace these decisions by chance nodes. Later decisions still recall them, and what they saw."""
+        """Replace these decisions by chance nodes. Later decisions still recall them, and what they saw.
+
+        Raises InputError if a policy reads what its decision does not see.
+        """
         if not policies:
             return
         known = {name: self._known_at(name) for name, node in self.nodes.items() if node.kind == "decision"}
@@ -89,7 +95,10 @@ class Diagram:
         return list(dict.fromkeys(known))
 
     def to_model(self, warn: Warn) -> Model:
-        """With perfect recall: a decision sees whatever an earlier one saw."""
+        """The diagram as a Model, with perfect recall: a decision sees whatever an earlier one saw.
+
+        Utilities become negated costs. `warn` takes each warning. Raises InputError for a cycle or a bad table.
+        """
         if self.findings:
             warn(f"the file's stored evidence is not applied ({listing(self.findings)}); use `query --given`")
         try:
@@ -109,14 +118,17 @@ class _Translation:
         self.nodes = diagram.nodes
         self.warn = warn
         for name, node in self.nodes.items():
-            if any(diagram.node(parent, node.line).kind == "utility" for parent in node.parents):
-                raise InputError("a utility cannot be a parent", (name,))
-            if len(set(node.parents)) < len(node.parents):
-                raise InputError("a parent is listed twice", (name,))
-            if node.table is None and node.kind != "decision":
-                raise InputError("it has no table", (name,))
+            self.check(name, node)
         self.domains = {name: values_of(node.states) for name, node in self.nodes.items() if node.kind != "utility"}
         self.placed: dict[str, Variable] = {}
+
+    def check(self, name: str, node: DiagramNode) -> None:
+        if any(self.diagram.node(parent, node.line).kind == "utility" for parent in node.parents):
+            raise InputError("a utility cannot be a parent", (name,))
+        if len(set(node.parents)) < len(node.parents):
+            raise InputError("a parent is listed twice", (name,))
+        if node.table is None and node.kind != "decision":
+            raise InputError("it has no table", (name,))
 
     def model(self) -> Model:
         seen: set[str] = set()
@@ -196,10 +208,12 @@ class _Translation:
             size = len(node.states)
             table = node.table or ()
             empty = [row for row in range(len(table) // size) if not any(table[row * size : (row + 1) * size])]
-            if empty and (where := self.possible_row(model, node, empty)):
+            where = self.possible_row(model, node, empty) if empty else None
+            if where:
                 raise InputError(f"the row for {where} is all zero, yet those values can occur", (name,))
 
     def possible_row(self, model: Model, node: DiagramNode, rows: Sequence[int]) -> str | None:
+        """The parents' values in the first of these rows that can occur, as text. None if none can."""
         import numpy as np
 
         from riskbound.problem.tables.factors import sum_product, weight_factor
@@ -207,16 +221,19 @@ class _Translation:
         problem = lowered(model).problem
         needed = set(self.ancestors(node.parents))
         factors = [weight_factor(slot, problem.sizes) for slot in problem.slots if slot.name in needed]
-        table = sum_product(factors, tuple(node.parents))[0]
+        table, _ = sum_product(factors, tuple(node.parents))
         row = next((row for row in rows if table.ravel()[row]), None)
         if row is None:
             return None
-        indices = np.unravel_index(row, table.shape)
-        return listing(f"{name} = {self.domains[name][k]}" for name, k in zip(node.parents, indices, strict=True))
+        indices = zip(node.parents, np.unravel_index(row, table.shape), strict=True)
+        return listing(f"{name} = {self.domains[name][index]}" for name, index in indices)
 
 
 def chance_variables(model: Model, observed: Sequence[str], at: Mapping[str, str]) -> tuple[Variable, ...]:
-    """A network's variables for use in another model, hidden unless listed."""
+    """The variables of a Bayesian network's model for use in another, hidden unless `observed`.
+
+    `at` gives the events of some. Raises InputError for an unknown name, or if the model has decisions or costs.
+    """
     names = [variable.name for variable in model.variables]
     for name in (*observed, *at):
         if name not in names:

@@ -14,34 +14,48 @@ from riskbound.problem.tables.factors import Factor, weight_factor
 def from_pgmpy(
     network: Any, *, observed: Iterable[str] = (), at: Mapping[str, str] | None = None
 ) -> dict[str, Variable]:
-    """The variables of a DiscreteBayesianNetwork by name, parents first. Those not `observed` are hidden."""
+    """The variables of a DiscreteBayesianNetwork by name, parents first. Those not `observed` are hidden.
+
+    `at` gives the events of some. Raises InputError for an unknown name, or a table that is missing or unsound.
+    """
     diagram = Diagram()
     tables = {str(cpd.variable): cpd for cpd in network.get_cpds()}
     for name in map(str, network.nodes()):
-        if name not in tables:
-            raise InputError("the network gives it no table", (name,))
-        cpd, parents = tables[name], tables[name].variables[1:]
-        values = cpd.get_values().T.reshape(*cpd.cardinality[1:], -1)
-        for axis, parent in enumerate(parents):  # each table lists its parents' states in an order of its own
-            own, listed = tables[str(parent)].state_names[parent], cpd.state_names[parent]
-            if set(own) != set(listed):
-                raise InputError(f"its table and that of {parent} disagree on the states of {parent}", (name,))
-            values = values.take([listed.index(state) for state in own], axis)
-        diagram.add(
-            name, DiagramNode("chance", cpd.state_names[cpd.variable], [*map(str, parents)], values.ravel().tolist())
-        )
+        diagram.add(name, _node(name, tables))
     model = diagram.to_model(lambda message: warnings.warn(message, stacklevel=2))
     return {variable.name: variable for variable in chance_variables(model, list(observed), at or {})}
 
 
+def _node(name: str, tables: Mapping[str, Any]) -> DiagramNode:
+    if name not in tables:
+        raise InputError("the network gives it no table", (name,))
+    cpd = tables[name]
+    parents = cpd.variables[1:]
+    values = cpd.get_values().T.reshape(*cpd.cardinality[1:], -1)
+    for axis, parent in enumerate(parents):  # each table lists its parents' states in an order of its own
+        own = tables[str(parent)].state_names[parent]
+        listed = cpd.state_names[parent]
+        if set(own) != set(listed):
+            raise InputError(f"its table and that of {parent} disagree on the states of {parent}", (name,))
+        values = values.take([listed.index(state) for state in own], axis)
+    return DiagramNode("chance", cpd.state_names[cpd.variable], list(map(str, parents)), values.ravel().tolist())
+
+
 def to_pgmpy(model: Model) -> Any:
-    """The model's chance variables as a DiscreteBayesianNetwork. An inactive variable has the state None."""
-    problem, domains = lowered(model).problem.without_conditionals(), lowered(model).domains
+    """The model's chance variables as a DiscreteBayesianNetwork. An inactive variable has the state None.
+
+    Raises UnsupportedError if one depends on a decision, and ConfigError if pgmpy is not installed.
+    """
+    problem = lowered(model).problem.without_conditionals()
     tables = {slot.name: weight_factor(slot, problem.sizes) for slot in problem.slots if slot.kind == "chance"}
+    states: dict[str, Sequence[object]] = {}
     for name, table in tables.items():
-        if decided := next((parent for parent in table.scope if parent not in tables), None):
-            raise UnsupportedError(f"{name} depends on the decision {decided}, which a Bayesian network cannot hold")
-    return _pgmpy_network(tables, {name: [*domains[name].values, None][: domains[name].size] for name in tables})
+        for parent in table.scope:
+            if parent not in tables:
+                raise UnsupportedError(f"{name} depends on the decision {parent}, which a Bayesian network cannot hold")
+        domain = lowered(model).domains[name]
+        states[name] = [*domain.values, None] if domain.conditional else domain.values
+    return _pgmpy_network(tables, states)
 
 
 def _pgmpy_network(tables: Mapping[str, Factor], states: Mapping[str, Sequence[object]]) -> Any:
@@ -53,7 +67,9 @@ def _pgmpy_network(tables: Mapping[str, Factor], states: Mapping[str, Sequence[o
     network = DiscreteBayesianNetwork()
     network.add_nodes_from(tables)
     for name, (scope, table) in tables.items():
-        network.add_edges_from((parent, name) for parent in scope[:-1])
-        columns, names = table.reshape(-1, table.shape[-1]).T, {each: list(states[each]) for each in scope}
-        network.add_cpds(TabularCPD(name, len(columns), columns, list(scope[:-1]), list(table.shape[:-1]), names))
+        parents = list(scope[:-1])
+        *parent_sizes, size = table.shape
+        state_names = {each: list(states[each]) for each in scope}
+        network.add_edges_from((parent, name) for parent in parents)
+        network.add_cpds(TabularCPD(name, size, table.reshape(-1, size).T, parents, parent_sizes, state_names))
     return network

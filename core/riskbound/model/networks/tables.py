@@ -16,7 +16,9 @@ _ROUNDING = 0.011  # three rows of 0.33, and no more
 def values_of(states: Sequence[object]) -> list[Value]:
     """Integers where every state is spelt as one, so that formulas can do arithmetic on them."""
     words = [str(state).lower() if isinstance(state, bool) else str(state) for state in states]
-    return [*map(int, words)] if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", word) for word in words) else [*words]
+    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", word) for word in words):
+        return [int(word) for word in words]
+    return list(words)
 
 
 def table_variable(
@@ -27,7 +29,7 @@ def table_variable(
     warn: Callable[[str], None],
     observed: bool = True,
 ) -> Variable:
-    """In `numbers` the variable varies fastest, then the last parent.
+    """A chance variable with one case for each different row. In `numbers` it varies fastest, then the last parent.
 
     A row of zeros becomes uniform. Whether its parents are truly impossible is for the caller to check.
     """
@@ -43,8 +45,8 @@ def table_variable(
             row = _normalised(numbers[number * size : (number + 1) * size], name, guard, warn)
         guards.setdefault(row, []).append(guard)
     *rarer, commonest = sorted(guards, key=lambda row: len(guards[row]))
-    cases = [*((" or ".join(guards[row]), row) for row in rarer), (None, commonest)]
-    return chance(name, domains[name], cases, observed=observed)
+    guarded = [(" or ".join(guards[row]), row) for row in rarer]
+    return chance(name, domains[name], [*guarded, (None, commonest)], observed=observed)
 
 
 def _normalised(row: Sequence[float], name: str, guard: str, warn: Callable[[str], None]) -> tuple[float, ...]:
