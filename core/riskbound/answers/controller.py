@@ -1,4 +1,8 @@
-"""A finite-state controller."""
+"""A finite-state controller, and the check that it meets a planning model's objective.
+
+The check follows the rules through every pair of a state and a memory that can be reached, then works back from the
+goal. A pair that this never wins is one from which the world can keep the controller from the goal.
+"""
 
 import os
 from collections.abc import Mapping
@@ -15,62 +19,58 @@ from riskbound.model.planning import PlanningModel
 from riskbound.model.stored import Stored
 
 _KEYS = ("memory", "observation", "action", "next_memory")
-Node = tuple[str, int]
+Node = tuple[str, int]  # a state and a memory
 
 
 @dataclass(frozen=True, init=False, eq=False)
 class Controller(Stored):
-    """`rules` maps (memory, observation) to (action, next memory). Memory starts at 0 and stays below `memory`."""
+    """`rules` maps (memory, observation) to (action, next memory). Memory starts at 0 and stays below `memory`.
+
+    Raises InputError if a rule has a memory outside that range.
+    """
 
     memory: int
     rules: Mapping[tuple[int, str], tuple[str, int]]
 
     def __init__(self, memory: int, rules: Mapping[tuple[int, str], tuple[str, int]]) -> None:
-        used = [number for (before, _), (_, after) in rules.items() for number in (before, after)]
-        if any(type(number) is not int for number in (memory, *used)) or not all(0 <= k < memory for k in (0, *used)):
+        used = [0]
+        for (before, _), (_, after) in rules.items():
+            used += [before, after]
+        are_whole = all(type(number) is int for number in (memory, *used))
+        if not are_whole or not all(0 <= number < memory for number in used):
             raise InputError(f"memory must be a whole number, and every rule must stay within 0 to {memory} - 1")
         vars(self).update(memory=memory, rules=FrozenMap(dict(sorted(rules.items()))))
 
     def step(self, memory: int, observation: str) -> tuple[str, int]:
-        """The action to take, and the next memory."""
+        """The action to take, and the next memory. Raises HistoryError if it has no rule for the two."""
         if (memory, observation) not in self.rules:
             raise HistoryError(f"the controller never meets {brief(observation)} with memory {memory}")
         return self.rules[memory, observation]
 
     def fault(self, model: PlanningModel) -> str | None:
         """Why its execution graph misses the model's objective, or None if it meets it."""
-        goal, graph = set(model.goal), dict[Node, list[Node]]()
-        pending = [(state, 0) for state in model.initial]
-        sources: dict[Node, list[Node]] = {node: [] for node in pending}
-        for state, memory in (nodes := list(sources)):
-            if state in goal and not model.objective.startswith("repeated"):
+        goal = set(model.goal)
+        stops_at_goal = not model.objective.startswith("repeated")
+        graph: dict[Node, list[Node]] = {(state, 0): [] for state in model.initial}
+        reached = list(graph)
+        for state, memory in reached:  # it grows on the way
+            if stops_at_goal and state in goal:
                 continue
             seen, actions = model.states[state]
-            action, following = self.rules.get((memory, seen), ("", -1))
-            if following < 0 or action not in actions:
+            rule = self.rules.get((memory, seen))
+            if rule is None or rule[0] not in actions:
                 return f"it has no action that {state} allows, with memory {memory}"
+            action, following = rule
             graph[state, memory] = [(successor, following) for successor in actions[action]]
             for node in graph[state, memory]:
-                if node not in sources:
-                    sources[node] = []
-                    nodes.append(node)
-                sources[node].append((state, memory))
-        # A node is won once all of its successors are, or for an eventual objective once one is.
-        missing = {
-            node: len(arcs) if model.objective.endswith("bounded") else 1
-            for node, arcs in graph.items()
-            if node[0] not in goal
-        }
-        for node in (won := [node for node in nodes if node[0] in goal]):
-            for source in sources[node]:
-                if source in missing:
-                    missing[source] -= 1
-                    if not missing[source]:
-                        del missing[source]
-                        won.append(source)
-        return next(
-            (f"it can miss the goal forever from {state} with memory {memory}" for state, memory in missing), None
-        )
+                if node not in graph:
+                    graph[node] = []
+                    reached.append(node)
+        lost = _lost_nodes(graph, goal, bounded=model.objective.endswith("bounded"))
+        if not lost:
+            return None
+        state, memory = lost[0]
+        return f"it can miss the goal forever from {state} with memory {memory}"
 
     def to_dot(self) -> str:
         """The controller as a Graphviz graph."""
@@ -81,23 +81,56 @@ class Controller(Stored):
         return views().controller_graph(self)
 
     def to_dict(self) -> dict[str, Any]:
+        """The structure of its file, with one entry for each rule."""
         rules = [dict(zip(_KEYS, (*key, *rule), strict=True)) for key, rule in self.rules.items()]
         return {**document.write_header("controller"), "memory": self.memory, "controller": rules}
 
     @classmethod
     def load(cls, path: FilePath) -> "Controller":
-        with in_file(path), located(text := decode(read_bytes(path))):
-            top = fields.mapping(parse_document(text, os.fspath(path)))
-            if top.get("kind") != "controller":
-                raise InputError("this is not a saved controller")
-            document.check_format(fields.record(top, (*document.HEADER, "memory", "controller"), ("memory",)))
-            rules = document.read_each(top, "controller", _read_rule)
-            if len(dict(rules)) < len(rules):
-                raise InputError("two rules have the same memory and observation", ("controller",))
-            return cls(top["memory"], dict(rules))
+        """The controller in a file that `save` or `riskbound solve -o` wrote. Raises InputError for any other."""
+        with in_file(path):
+            text = decode(read_bytes(path))
+            with located(text):
+                return cls(*_read_controller(parse_document(text, os.fspath(path))))
+
+
+def _lost_nodes(graph: Mapping[Node, list[Node]], goal: set[str], *, bounded: bool) -> list[Node]:
+    """A node is won at the goal, or once one of its successors is; for a bounded objective, once all are."""
+    sources: dict[Node, list[Node]] = {node: [] for node in graph}
+    missing: dict[Node, int] = {}  # how many more successors each open node needs
+    won = []
+    for node, successors in graph.items():
+        for successor in successors:
+            sources[successor].append(node)
+        state, _ = node
+        if state in goal:
+            won.append(node)
+        else:
+            missing[node] = len(successors) if bounded else 1
+    for node in won:  # it grows on the way
+        for source in sources[node]:
+            if source in missing:
+                missing[source] -= 1
+                if not missing[source]:
+                    del missing[source]
+                    won.append(source)
+    return list(missing)
+
+
+def _read_controller(content: object) -> tuple[Any, dict[tuple[Any, str], tuple[str, Any]]]:
+    top = fields.mapping(content)
+    if top.get("kind") != "controller":
+        raise InputError("this is not a saved controller")
+    fields.record(top, (*document.HEADER, "memory", "controller"), required=("memory",))
+    document.check_format(top)
+    listed = document.read_each(top, "controller", _read_rule)
+    rules = dict(listed)
+    if len(rules) < len(listed):
+        raise InputError("two rules have the same memory and observation", ("controller",))
+    return top["memory"], rules
 
 
 def _read_rule(entry: object) -> tuple[tuple[Any, str], tuple[str, Any]]:
-    rule = fields.record(entry, _KEYS, _KEYS)
+    rule = fields.record(entry, _KEYS, required=_KEYS)
     memory, observation, action, following = (fields.value(rule[key], key) for key in _KEYS)
     return (memory, str(observation)), (str(action), following)

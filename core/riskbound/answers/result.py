@@ -37,7 +37,8 @@ class Result:
     `limit` says whether time or memory ran out and `bounds` encloses the greatest success probability.
     With temporal constraints, `promise` says what the probability is to an executive that cannot see the future:
     "achievable", a "lower bound", an "upper bound", or "unproven" either way.
-    `cost_lower_bound` is set where the cost is not proven least. `details` holds what only one engine reports.
+    `cost_lower_bound` is set where the cost is not proven least. `details` holds what only one engine reports,
+    and `plugins` names the plugin that ran for each kind.
     """
 
     status: Literal["solved", "infeasible", "limit"]
@@ -77,7 +78,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What `riskbound solve --json` prints."""
         names = [entry.name for entry in fields(self) if entry.name not in ("policy", "details")]
-        entries = {name: getattr(self, name) for name in (*names, "shortfall")} | dict(self.details)
+        entries = {name: getattr(self, name) for name in (*names, "shortfall")}
+        entries.update(self.details)
         entries["controller"] = self.controller and self.controller.to_dict()["controller"]
         return {name: plain(item) for name, item in entries.items() if item is not None}
 

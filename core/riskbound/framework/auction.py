@@ -29,22 +29,34 @@ class Award(NamedTuple):
 
 
 def award(fitting: Sequence[Entry], bid_of: Callable[[Entry], Bid | None]) -> Award:
-    """`fitting` comes in the order of priority, and some of them are available."""
+    """Who runs and who stands by. `fitting` comes in the order of priority, and some of them are available."""
     preferred = next(entry for entry in fitting if not entry.unavailable)
     passed_over = list(fitting[: fitting.index(preferred)])
+    by_priority = Award([Offer(preferred)], [], passed_over)
     if not hasattr(preferred.plugin, "riskbound_bid"):
-        return Award([Offer(preferred)], [], passed_over)
-    bids = {entry: bid for entry in fitting if (bid := bid_of(entry))}
+        return by_priority
+
+    bids = {}
+    for entry in fitting:
+        if bid := bid_of(entry):
+            bids[entry] = bid
     ranked = sorted(bids, key=lambda entry: bids[entry].seconds)
-    offers = [Offer(entry, bids[entry]) for entry in ranked if not entry.unavailable]
-    if not offers:
-        return Award([Offer(preferred)], [], passed_over)
-    count = 2 if len(offers) > 1 and _is_open(*(bids[offer.entry] for offer in offers[:2])) else 1
-    insisted = bids[offers[0].entry].seconds == 0
-    missed = [entry for entry in ranked[:2] if entry.unavailable and not insisted]
-    return Award(offers[:count], [] if insisted else offers[count:], missed)
+    available = [entry for entry in ranked if not entry.unavailable]
+    if not available:
+        return by_priority
+
+    offers = [Offer(entry, bids[entry]) for entry in available]
+    best = bids[available[0]]
+    if best.seconds == 0:  # it insists, so no other may take its place
+        return Award(offers[:1], [], [])
+    is_race = len(available) > 1 and _is_open(best, bids[available[1]])
+    count = 2 if is_race else 1
+    missed = [entry for entry in ranked[:2] if entry.unavailable]
+    return Award(offers[:count], offers[count:], missed)
 
 
 def _is_open(best: Bid, second: Bid) -> bool:
     """Whether the second could finish first, by enough to pay for a race."""
-    return best.seconds * best.spread > max(second.seconds / second.spread, _SECONDS_TO_START_A_RACE)
+    best_at_worst = best.seconds * best.spread
+    second_at_best = second.seconds / second.spread
+    return best_at_worst > max(second_at_best, _SECONDS_TO_START_A_RACE)

@@ -24,12 +24,15 @@ NAMED = {
 
 
 def read_config(source: ConfigSource) -> dict[str, Any]:
+    """The source's flat keys, not yet checked. In a file with a `tool` table they are under [tool.riskbound]."""
     if source is None or isinstance(source, Mapping):
         return _flat(source or {})
     if isinstance(source, str) and source in NAMED:
         return dict(NAMED[source])
     table = read_toml(source)
-    return _flat(table["tool"].get("riskbound", {}) if "tool" in table else table)
+    if "tool" in table:
+        table = table["tool"].get("riskbound", {})
+    return _flat(table)
 
 
 def discover_config() -> str | None:
@@ -56,26 +59,36 @@ def check_config(config: Mapping[str, Any], registry: Registry) -> dict[str, Any
 
 
 def all_settings(registry: Registry) -> dict[str, Setting]:
-    entries = [entry for kind in (*HOOK_KINDS, *BACKEND_KINDS) for entry in registry.entries(kind)]
-    return {f"{entry.name}.{name}": setting for entry in entries for name, setting in entry.info.settings.items()}
+    """The settings of every installed plugin, by their keys. It imports them all."""
+    settings = {}
+    for kind in (*HOOK_KINDS, *BACKEND_KINDS):
+        for entry in registry.entries(kind):
+            for name, setting in entry.info.settings.items():
+                settings[f"{entry.name}.{name}"] = setting
+    return settings
 
 
 def _typed(key: str, value: Any, setting: Setting) -> Any:
+    """The value in the type of the setting's default. It goes through text, as one from the command line does."""
     kind = type(setting.default)
     text = str(value).lower() if kind is bool else str(value)
     choices = ("true", "false") if kind is bool else setting.choices
     if choices and text not in choices:
         raise ConfigError(f"{key} cannot be {brief(value)}{suggestion(text, choices)}")
+    if kind is bool:
+        return text == "true"
     try:
-        typed = text == "true" if kind is bool else kind(text)
+        typed = kind(text)
     except ValueError:
         typed = math.nan
     if isinstance(typed, float) and not math.isfinite(typed):
-        raise ConfigError(f"{key} takes {'an integer' if kind is int else 'a number'}, not {brief(value)}")
+        wanted = "an integer" if kind is int else "a number"
+        raise ConfigError(f"{key} takes {wanted}, not {brief(value)}")
     return typed
 
 
 def read_toml(path: FilePath) -> dict[str, Any]:
+    """The file's top table, or an InputError that names the file."""
     import tomllib
 
     try:
@@ -88,5 +101,8 @@ def read_toml(path: FilePath) -> dict[str, Any]:
 def _flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     flat = {}
     for key, value in table.items():
-        flat.update(_flat(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {f"{prefix}{key}": value})
+        if isinstance(value, Mapping):
+            flat.update(_flat(value, f"{prefix}{key}."))
+        else:
+            flat[f"{prefix}{key}"] = value
     return flat

@@ -18,23 +18,36 @@ class Context(ABC):
 
     @abstractmethod
     def setting(self, kind: str, plugin: str, name: str) -> Any:
-        """The value of one of a plugin's settings."""
+        """The configured value of a plugin's setting, or else its default.
+
+        Raises ConfigError if no plugin of the kind has that name, and KeyError if it declares no such setting.
+        """
 
     @abstractmethod
     def candidates(self, kind: str, needs: Collection[str]) -> list[str]:
-        """The available plugins of a kind that have the features, the preferred first."""
+        """The names of the available plugins of a kind that have the features, the preferred first."""
 
     @abstractmethod
     def run(self, stage: str, problem: Problem, plugin: str | None = None) -> Any:
-        """Pass the problem through a stage: the named plugin, else the configured one, else those that bid best."""
+        """What a stage makes of the problem: a Problem or, from the compilation, a ValueTable.
+
+        The named plugin runs, else the configured one, else those that bid best. Raises UnsupportedError if it lacks a
+        feature of the problem, and ConfigError if it is unknown or unavailable.
+        """
 
     @abstractmethod
     def backend(self, kind: str, needs: Collection[str] = ()) -> Any:
-        """The configured backend. When `auto` has to pass over its first choice, a warning says so."""
+        """The configured backend, which must have the features that are needed. The errors are those of `run`.
+
+        When `auto` has to pass over its first choice, a warning says so.
+        """
 
     @abstractmethod
     def race(self, tasks: Mapping[str, Callable[[], T]]) -> T:
-        """The result of whichever task ends first, each in its own process; of the first task if none can start."""
+        """The result of whichever task ends first, each in its own process; of the first task if none can start.
+
+        A task that runs out of memory or raises a RiskboundError drops out, and its error is raised only if all do.
+        """
 
     @abstractmethod
     def progress(self, activity: str, done: int | None = None, total: int | None = None) -> None:

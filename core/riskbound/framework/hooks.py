@@ -70,7 +70,7 @@ def _not_offered(*_: object) -> Any:
 
 @dataclass(frozen=True)
 class StageRequest:
-    """The problem as the stages before have left it."""
+    """What a stage is given: the problem as the stages before have left it."""
 
     problem: Problem
     context: Context
@@ -78,7 +78,10 @@ class StageRequest:
 
 @dataclass(frozen=True)
 class EngineRequest:
-    """`problem` is the model as the stages take it, with `observe` applied. `best` counts the solutions wanted."""
+    """What an engine is given.
+
+    `problem` is the model as the stages take it, with `observe` applied. `best` counts the solutions wanted.
+    """
 
     model: Any  # a Model; for an engine with the feature "episodic" or "planning", a model of that kind
     problem: Problem
@@ -93,7 +96,10 @@ class EngineRequest:
 
 @dataclass(frozen=True)
 class PrepareRequest:
-    """`solve` gives the engine's result for a prepared model, so that a preparation can compare several."""
+    """What a preparation is given.
+
+    `solve` gives the engine's result for a prepared model, so that a preparation can compare several.
+    """
 
     model: Model
     context: Context
@@ -103,7 +109,10 @@ class PrepareRequest:
 
 @dataclass(frozen=True)
 class ReadRequest:
-    """`read_other` gives the model in a file that this one names, from the formats that have the given features."""
+    """What a format is given: a file's path and its bytes.
+
+    `read_other` gives the model in a file that this one names, from the formats that have the given features.
+    """
 
     path: str
     data: bytes
@@ -112,6 +121,7 @@ class ReadRequest:
 
     @cached_property
     def text(self) -> str:
+        """The whole file, with Unix line ends. Raises InputError unless it is UTF-8, UTF-16 or UTF-32."""
         return decode(self.data)
 
     @cached_property
@@ -122,7 +132,11 @@ class ReadRequest:
 
 @dataclass(frozen=True)
 class Event:
-    """Something that happened in a solve. Observers ignore the kinds that they do not know."""
+    """Something that happened in a solve. Observers ignore the kinds that they do not know.
+
+    "progress" names its activity in `message`, and has `done` and `total` in `data`, either of which may be None.
+    A "warning" is its `message`. "bounds" has `low` and `high`, and "incumbent" has fields of a Result.
+    """
 
     kind: Literal["progress", "warning", "bounds", "incumbent"]
     message: str = ""

@@ -77,17 +77,24 @@ def _spawn(task: Task, reports: int) -> int:
     except (TypeError, ValueError, pickle.PicklingError) as error:
         raise CannotSendError(f"this program has threads, and its work cannot go to another process: {error}") from None
     reading, writing = os.pipe()
+    # A worker that dies before it has read its orders is noticed on the other pipe.
     with contextlib.suppress(BrokenPipeError), open(writing, "wb") as sink, open(reading, "rb") as source:
-        first = max(reading, reports) + 1
-        copies = [(os.POSIX_SPAWN_DUP2, reading, first), (os.POSIX_SPAWN_DUP2, reports, first + 1)]
-        command = [sys.executable, "-P", "-c", _BOOT, str(first), str(first + 1), str(os.getpid())]
-        try:
-            pid = os.posix_spawn(sys.executable, command, os.environ, file_actions=copies, setsigmask=[signal.SIGINT])
-        except (OSError, ValueError) as error:
-            raise CannotSendError(f"this program has threads, and no other Python could be started: {error}") from error
+        pid = _start_interpreter(reading, reports)
         source.close()
         sink.write(orders)
     return pid
+
+
+def _start_interpreter(orders: int, reports: int) -> int:
+    """It inherits the two pipes as copies, under numbers that are above both so that neither overwrites the other."""
+    orders_copy = max(orders, reports) + 1
+    reports_copy = orders_copy + 1
+    copies = [(os.POSIX_SPAWN_DUP2, orders, orders_copy), (os.POSIX_SPAWN_DUP2, reports, reports_copy)]
+    command = [sys.executable, "-P", "-c", _BOOT, str(orders_copy), str(reports_copy), str(os.getpid())]
+    try:
+        return os.posix_spawn(sys.executable, command, os.environ, file_actions=copies, setsigmask=[signal.SIGINT])
+    except (OSError, ValueError) as error:
+        raise CannotSendError(f"this program has threads, and no other Python could be started: {error}") from error
 
 
 def serve_orders(source: BinaryIO, reports: int, parent: int) -> NoReturn:
@@ -99,6 +106,8 @@ def serve_orders(source: BinaryIO, reports: int, parent: int) -> NoReturn:
 
 
 def _serve(task: Task, reports: int, parent: int) -> NoReturn:
+    """Run the task and report how it ends. It never returns, since a fork must not go on into the host's code."""
+
     def report(kind: str, content: Any) -> None:
         data = pickle.dumps((kind, content), pickle.HIGHEST_PROTOCOL)
         if kind != "message":

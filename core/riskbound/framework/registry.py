@@ -27,14 +27,17 @@ class Entry:
 
     @property
     def name(self) -> str:
+        """What the config calls it."""
         return self.point.name
 
     @property
     def distribution(self) -> str:
+        """The package that installed it."""
         return self.point.dist.name if self.point.dist else "unknown"
 
     @cached_property
     def _loaded(self) -> tuple[Any, str | None]:
+        """The plugin, or else None and the reason."""
         if self.shadowed_by:
             return None, f"its name is taken by the plugin from {self.shadowed_by}"
         try:
@@ -49,14 +52,17 @@ class Entry:
 
     @property
     def plugin(self) -> Any:
+        """The loaded module, class or object. None if it could not be loaded."""
         return self._loaded[0]
 
     @property
     def info(self) -> PluginInfo:
+        """What it declares. One that could not be loaded has no features, and comes last."""
         return PluginInfo(summary="", priority=-1000) if self.plugin is None else self.plugin.INFO
 
     @cached_property
     def unavailable(self) -> str | None:
+        """Why it cannot run here, or None if it can."""
         try:
             return self._loaded[1] or self.info.unavailable()
         except Exception as error:
@@ -66,6 +72,8 @@ class Entry:
 
 
 class Registry:
+    """The installed plugins by kind, and the way to call their hooks."""
+
     def __init__(self) -> None:
         self._points = [point for point in installed_entry_points() if point.group.startswith(_GROUP)]
         if os.environ.get("RISKBOUND_BUILTINS_ONLY", "0") not in ("", "0"):
@@ -75,22 +83,18 @@ class Registry:
         self._manager.add_hookspecs(Specifications)
 
     def entries(self, kind: str) -> list[Entry]:
-        """Built-ins first, so that an outside plugin cannot take one's name."""
+        """Every plugin of the kind. Built-ins come first, so that an outside plugin cannot take one's name."""
         if kind not in self._entries:
-            points = [point for point in self._points if point.group == _GROUP + kind]
-            owners: dict[str, Entry] = {}
-            found = self._entries[kind] = []
-            for point in sorted(points, key=lambda point: (not _built_in(point), point.name)):
-                found.append(Entry(kind, point, owners[point.name].distribution if point.name in owners else None))
-                owners.setdefault(point.name, found[-1])
+            self._entries[kind] = _entries_of(kind, self._points)
         return self._entries[kind]
 
     def named(self, kind: str, name: str) -> Entry:
-        entry = next((entry for entry in self.entries(kind) if entry.name == name), None)
-        if entry is None:
-            known = [AUTO, *(entry.name for entry in self.entries(kind))]
-            raise ConfigError(f"no {kind} plugin is called {name!r}{suggestion(name, known)}")
-        return entry
+        """The plugin of this name, available or not. Raises ConfigError if there is none."""
+        for entry in self.entries(kind):
+            if entry.name == name:
+                return entry
+        known = [AUTO, *(entry.name for entry in self.entries(kind))]
+        raise ConfigError(f"no {kind} plugin is called {name!r}{suggestion(name, known)}")
 
     def supporting(self, kind: str, needs: Collection[str]) -> list[Entry]:
         """The plugins that declare every needed feature, available or not, the preferred first."""
@@ -98,12 +102,9 @@ class Registry:
         return sorted(fits, key=lambda entry: -entry.info.priority)
 
     def choose(self, kind: str, name: str, needs: Collection[str] = ()) -> Entry:
+        """The named plugin or, for "auto", the preferred one. An error says why it, or each one, will not do."""
         if name == AUTO:
-            entry = next((entry for entry in self.supporting(kind, needs) if not entry.unavailable), None)
-            if entry is None:
-                table = "".join(f"\n  {each.name}: {_objection(each, needs)}" for each in self.entries(kind))
-                raise UnsupportedError(f"no {kind} plugin supports this problem ({listing(sorted(needs))}):{table}")
-            return entry
+            return self._preferred(kind, needs)
         entry = self.named(kind, name)
         if entry.unavailable:
             raise ConfigError(f"{kind}={name} is unavailable: {entry.unavailable}")
@@ -112,6 +113,13 @@ class Registry:
             raise UnsupportedError(f"{kind}={name} {_objection(entry, needs)}; plugins that fit: {others}")
         return entry
 
+    def _preferred(self, kind: str, needs: Collection[str]) -> Entry:
+        for entry in self.supporting(kind, needs):
+            if not entry.unavailable:
+                return entry
+        table = "".join(f"\n  {each.name}: {_objection(each, needs)}" for each in self.entries(kind))
+        raise UnsupportedError(f"no {kind} plugin supports this problem ({listing(sorted(needs))}):{table}")
+
     def call(self, entry: Entry, hook: str, request: object, **more: object) -> Any:
         """The result of one plugin's hook, or None if it does not implement it."""
         self._register(entry.plugin, f"{entry.kind}={entry.name}")
@@ -119,9 +127,11 @@ class Registry:
         return self._manager.subset_hook_caller(hook, others)(request=request, **more)
 
     def add_observer(self, observer: object, name: str) -> None:
+        """Have `notify` reach this object's `riskbound_observe` hook."""
         self._register(observer, f"observer={name}")
 
     def notify(self, event: object) -> None:
+        """Tell every observer of the event."""
         self._manager.hook.riskbound_observe(event=event)
 
     def _register(self, plugin: object, name: str) -> None:
@@ -133,9 +143,24 @@ class Registry:
 
 
 def installed_entry_points() -> list[EntryPoint]:
+    """Those of every group, from one pass over the installed packages."""
     found: Any = entry_points()
-    # Before Python 3.12 this is a dictionary by group.
-    return [point for group in dict.values(found) for point in group] if isinstance(found, dict) else list(found)
+    if isinstance(found, dict):  # before Python 3.12 it is a dictionary by group, whose own methods warn
+        return [point for group in dict.values(found) for point in group]
+    return list(found)
+
+
+def _entries_of(kind: str, installed: list[EntryPoint]) -> list[Entry]:
+    points = [point for point in installed if point.group == _GROUP + kind]
+    points.sort(key=lambda point: (not _built_in(point), point.name))
+    owners: dict[str, Entry] = {}
+    entries = []
+    for point in points:
+        owner = owners.get(point.name)
+        entry = Entry(kind, point, shadowed_by=owner.distribution if owner else None)
+        owners.setdefault(point.name, entry)
+        entries.append(entry)
+    return entries
 
 
 def _built_in(point: EntryPoint) -> bool:
@@ -144,7 +169,9 @@ def _built_in(point: EntryPoint) -> bool:
 
 def _objection(entry: Entry, needs: Collection[str]) -> str:
     missing = sorted(set(needs) - entry.info.features)
-    return f"lacks {listing(missing)}" if missing and entry.plugin else f"is unavailable: {entry.unavailable}"
+    if missing and entry.plugin:
+        return f"lacks {listing(missing)}"
+    return f"is unavailable: {entry.unavailable}"
 
 
 def _load_backend(point: EntryPoint) -> Any:

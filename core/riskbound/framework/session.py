@@ -26,7 +26,8 @@ class Session(Context):
     """Each solve has its own, so solves in threads share nothing."""
 
     def __init__(self, config: ConfigSource = None, observers: Iterable[Observer] = ()) -> None:
-        self.registry, self.ledger = Registry(), Ledger()
+        self.registry = Registry()
+        self.ledger = Ledger()
         self._config = check_config(read_config(config), self.registry)
         self._deliver: Callable[[Event], None] = self.registry.notify
         self._last_progress = ("", 0.0)
@@ -63,9 +64,8 @@ class Session(Context):
         if self.choice(kind) == AUTO:
             preferred = self.registry.supporting(kind, needs)[0]
             if preferred is not entry:
-                self.warn(
-                    f"{kind}={preferred.name} is unavailable ({preferred.unavailable}); {entry.name} runs instead"
-                )
+                reason = preferred.unavailable
+                self.warn(f"{kind}={preferred.name} is unavailable ({reason}); {entry.name} runs instead")
         self.ledger.plugins[kind] = entry.name
         return entry
 
@@ -78,7 +78,8 @@ class Session(Context):
         outcome = award(fitting, lambda entry: self.registry.call(entry, "riskbound_bid", request))
         for entry in outcome.missed:
             self.warn(f"{kind}={entry.name} is unavailable ({entry.unavailable}); the solve may be slower")
-        heats = [outcome.runners, *([offer] for offer in outcome.reserves)]
+        heats = [outcome.runners]
+        heats += [[offer] for offer in outcome.reserves]
         for heat in heats[:-1]:
             try:
                 return self._run_heat(heat, work)
@@ -92,30 +93,37 @@ class Session(Context):
         """The result of the first task to finish, each in a process of its own."""
         reporting = {name: partial(self._work, task) for name, task in tasks.items()}
         _, (result, ledger) = first_to_finish(reporting, self._emit, deadline, memory_bytes)
-        self.ledger.plugins, self.ledger.notes = ledger.plugins, ledger.notes
+        self.ledger.plugins = ledger.plugins
+        self.ledger.notes = ledger.notes
         return result
 
     # What plugins ask
 
     def choice(self, kind: str) -> str:
+        """The config's name for the kind, as `prefer` may have changed it."""
         return str(self._config.get(kind, AUTO))
 
     def setting(self, kind: str, plugin: str, name: str) -> Any:
+        """The config's value for `PLUGIN.NAME`, or else the default that the plugin declares."""
         default = self.registry.named(kind, plugin).info.settings[name].default
         return self._config.get(f"{plugin}.{name}", default)
 
     def candidates(self, kind: str, needs: Collection[str]) -> list[str]:
+        """The names of the plugins that fit and can run here, by priority. No bids are asked for."""
         return [entry.name for entry in self.registry.supporting(kind, needs) if not entry.unavailable]
 
     def run(self, stage: str, problem: Problem, plugin: str | None = None) -> Any:
+        """Hold a contest for the stage, among the plugins that have the problem's features."""
         request = StageRequest(problem, self)
         work = partial(self._run_stage, stage, request)
         return self.contest(stage, plugin or self.choice(stage), problem.features, request, work)
 
     def backend(self, kind: str, needs: Collection[str] = ()) -> Any:
+        """The chosen backend's own object. Backends go by priority, and do not bid."""
         return self.chosen(kind, needs).plugin
 
     def race(self, tasks: Mapping[str, Callable[[], T]]) -> T:
+        """Run the tasks in workers, with a head start for the first. A lone task runs in this process."""
         first, *others = tasks
         if not (others and CAN_FORK):
             return tasks[first]()
@@ -126,6 +134,7 @@ class Session(Context):
             return tasks[first]()
 
     def progress(self, activity: str, done: int | None = None, total: int | None = None) -> None:
+        """Tell the observers of a new activity at once, and of the same one only now and then."""
         now = time.monotonic()
         last_activity, last_time = self._last_progress
         if activity != last_activity or now >= last_time + _PROGRESS_SECONDS:
@@ -133,15 +142,19 @@ class Session(Context):
             self._deliver(Event("progress", activity, {"done": done, "total": total}))
 
     def warn(self, message: str) -> None:
+        """Keep the warning for the result and tell the observers, unless it was given before."""
         self._emit(Event("warning", message))
 
     def note(self, **facts: Any) -> None:
+        """Keep the facts in the ledger. Those of a worker count only if it wins."""
         self.ledger.notes.update(facts)
 
     def bounds(self, low: float, high: float) -> None:
+        """Narrow the ledger's bounds, and tell the observers."""
         self._emit(Event("bounds", data={"low": low, "high": high}))
 
     def offer(self, **fields: Any) -> None:
+        """Replace the ledger's best answer so far, and tell the observers."""
         self._emit(Event("incumbent", data=fields))
 
     def _run_heat(self, offers: list[Offer], work: Callable[[str], T]) -> T:
@@ -156,6 +169,7 @@ class Session(Context):
         return output
 
     def _work(self, task: Callable[[], T], send: Callable[[Event], None]) -> tuple[T, Ledger]:
+        """A worker's side of `in_workers`. Its events are sent as they happen, and the rest goes with the result."""
         self._deliver = send
         result = task()
         return result, Ledger(self.ledger.plugins, self.ledger.notes)
@@ -172,6 +186,8 @@ def _after_head_start(task: Callable[[], T]) -> T:
 
 
 class _Callback:
+    """A plain function in the shape of an observer plugin."""
+
     def __init__(self, observer: Observer) -> None:
         self._observer = observer
 

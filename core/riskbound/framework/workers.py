@@ -16,6 +16,7 @@ from riskbound.framework.launching import LENGTH_BYTES, LimitReached, Send, laun
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.02
+_CHUNK_BYTES = 1 << 20
 
 
 @dataclass
@@ -23,8 +24,8 @@ class _Worker:
     name: str
     pid: int
     buffer: bytearray = field(default_factory=bytearray)
-    busy: bool = True
-    gone: bool = False
+    busy: bool = True  # it has not yet reported a result or an error
+    gone: bool = False  # it has died and been waited for
 
     def reports(self, chunk: bytes) -> list[tuple[str, Any]]:
         """The reports that this chunk completes. An empty one means that the worker has died."""
@@ -44,9 +45,10 @@ class _Worker:
         """When memory runs out the system kills, and native libraries abort or exit 1. Under a cap they crash too."""
         self.gone = True
         try:
-            code = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+            _, status = os.waitpid(self.pid, 0)
         except ChildProcessError:  # the host reaps its children itself
             return MemoryError()
+        code = os.waitstatus_to_exitcode(status)
         if code in (-signal.SIGKILL, -signal.SIGABRT, 1) or address_space_cap() is not None:
             return MemoryError()
         return RuntimeError(f"{self.name} died with code {code}")
@@ -58,9 +60,10 @@ def first_to_finish(
     deadline: float | None = None,
     memory_bytes: float | None = None,
 ) -> tuple[str, T]:
-    """Run each task in a process and return the first result. What a task sends goes to `receive`.
+    """Run each task in a process, and return the name and result of the first to finish.
 
-    A task that runs out of memory or declines the problem drops out; any other error ends them all.
+    What a task sends goes to `receive`. A task that runs out of memory or declines the problem drops out; any other
+    error ends them all. Raises LimitReached at the `deadline`, on the monotonic clock, or beyond `memory_bytes`.
     """
     workers: dict[int, _Worker] = {}
     try:
@@ -82,11 +85,12 @@ def _supervise(
     for pipe in workers:
         running.register(pipe, select.POLLIN)
     failures: list[BaseException] = []
-    meter, next_measure = Meter(), 0.0
+    meter = Meter()
+    next_measure = 0.0
     while len(failures) < len(workers):
         for pipe, _ in running.poll(_POLL_SECONDS * 1000):
             worker = workers[pipe]
-            for kind, content in worker.reports(os.read(pipe, 1 << 20)):
+            for kind, content in worker.reports(os.read(pipe, _CHUNK_BYTES)):
                 if kind == "message":
                     receive(content)
                     continue
@@ -102,7 +106,15 @@ def _supervise(
             raise LimitReached("time")
         if memory_bytes is not None and now >= next_measure:
             next_measure = now + _POLL_SECONDS
-            if meter.used_bytes(worker.pid for worker in workers.values() if worker.busy) > memory_bytes:
+            busy = [worker.pid for worker in workers.values() if worker.busy]
+            if meter.used_bytes(busy) > memory_bytes:
                 raise LimitReached("memory")
-    # That one declined the problem is no answer while another ran out of memory on it.
-    raise next((failure for failure in failures if not isinstance(failure, RiskboundError)), failures[-1])
+    raise _weightiest(failures)
+
+
+def _weightiest(failures: list[BaseException]) -> BaseException:
+    """That one declined the problem is no answer while another ran out of memory on it."""
+    for failure in failures:
+        if not isinstance(failure, RiskboundError):
+            return failure
+    return failures[-1]

@@ -32,12 +32,16 @@ class Circuit(ValueTable):
     def recording(
         cls, ssat: Ssat, codes: Sequence[Sequence[Sequence[int]]], scales: Sequence[float], record: Record
     ) -> "Circuit":
-        """`codes` gives the literals of each value of each variable.
+        """The table for a solved formula. `codes` gives the literals of each value of each variable.
 
         The value after i variables is the formula's times `scales[i]`.
         """
         return cls.of(
-            **vars(record) | {"root": [record.root]},
+            variables=record.variables,
+            offsets=record.offsets,
+            items=record.items,
+            values=record.values,
+            root=[record.root],
             sizes=list(map(len, codes)),
             codes=_joined(itertools.chain(*codes)),
             scales=scales,
@@ -56,9 +60,11 @@ class Circuit(ValueTable):
         return [list(itertools.islice(codes, size)) for size in self.arrays["sizes"]]
 
     def step(self, cursor: Literals, position: int, index: int) -> Literals:
+        """The history's literals, followed by those that spell this value."""
         return cursor + self._codes[position][index]
 
     def success(self, cursor: Literals, position: int) -> float:
+        """The value from the record if the history stays within it, and else from a new search."""
         value = self._recorded(cursor)
         if value is None:
             value = best_value(self._ssat.given(cursor))
@@ -66,23 +72,35 @@ class Circuit(ValueTable):
         return min(1.0, scaled)
 
     def choice(self, cursor: Literals, position: int) -> int | None:
+        """The first option for which the record shows the best value, so that following it needs no search."""
         best = self._recorded(cursor)
-        if best:
-            for index, code in enumerate(self._codes[position]):
-                if at_least(self._recorded(cursor + code) or 0.0, best):
-                    return index
+        if not best:
+            return None
+        for index, code in enumerate(self._codes[position]):
+            if at_least(self._recorded(cursor + code) or 0.0, best):
+                return index
         return None
 
     def fits(self, sizes: Sequence[int]) -> bool:
-        arrays, count, nodes = self.arrays, len(self.arrays["chances"]), len(self.arrays["variables"])
-        lengths = [len(arrays[name]) for name in ("scales", "complements", "offsets", "values")]
-        if list(map(len, self._codes)) != list(sizes) or lengths != [len(sizes) + 1, count, nodes + 1, nodes]:
+        """Checks lengths and ranges. The links between nodes are checked as they are followed."""
+        arrays = self.arrays
+        variable_count = len(arrays["chances"])
+        node_count = len(arrays["variables"])
+        lengths = {
+            "scales": len(sizes) + 1,
+            "complements": variable_count,
+            "offsets": node_count + 1,
+            "values": node_count,
+        }
+        if any(len(arrays[name]) != length for name, length in lengths.items()):
+            return False
+        if list(map(len, self._codes)) != list(sizes):
+            return False
+        weights = [each for each in (*arrays["chances"], *arrays["complements"]) if each != Ssat.DECISION]
+        if not (are_probabilities(weights) and are_probabilities(arrays["values"]) and min(arrays["scales"]) >= 0):
             return False
         literals = itertools.chain(arrays["clauses"], arrays["codes"], arrays["variables"])
-        weights = [each for each in (*arrays["chances"], *arrays["complements"]) if each != Ssat.DECISION]
-        if not (all(map(are_probabilities, (weights, arrays["values"]))) and min(arrays["scales"]) >= 0):
-            return False
-        return bool(max(map(abs, literals)) < count and 0 <= arrays["root"][0] < nodes)
+        return bool(max(map(abs, literals)) < variable_count and 0 <= arrays["root"][0] < node_count)
 
     def _recorded(self, cursor: Literals) -> float | None:
         """The formula's value after the literals, or None if they leave the record."""
@@ -92,29 +110,33 @@ class Circuit(ValueTable):
             raise InputError("the policy file is damaged: its parts do not fit together") from None
 
     def _walk(self, cursor: Literals) -> float | None:
+        """Works out anew, children first, the nodes that the history touches. The others keep their stored values."""
         variables, offsets, items, values = (self.arrays[name] for name in ("variables", "offsets", "items", "values"))
         root: int = self.arrays["root"][0]
         if not cursor:
             return float(values[root])
-        ssat, given, latest = self._ssat, set(cursor), max(map(abs, cursor))
+        ssat = self._ssat
+        given = set(cursor)
+        latest = max(map(abs, cursor))
         if latest >= ssat.first_inner:
             return None
         known = {0: 0.0, 1: 1.0}
-        pending, opened = [root], set[int]()
+        opened: set[int] = set()
+        pending = [root]
         while pending:
             node = pending.pop()
             if node in known:
                 continue
-            variable, owned = variables[node], items[offsets[node] : offsets[node + 1]]
+            variable = variables[node]
+            owned = items[offsets[node] : offsets[node + 1]]
             if ssat.blocks[variable] > ssat.blocks[latest]:  # nothing below here is in the history
                 known[node] = values[node]
                 continue
-            literals, children = ([], owned) if variable else (owned[1 : 1 + owned[0]], owned[1 + owned[0] :])
-            if variable in given or -variable in given:
-                children = children[1:] if variable in given else children[:1]
+            literals, children = _parts(variable, owned, given)
             if any(-literal in given and ssat.chances[abs(literal)] == Ssat.DECISION for literal in literals):
-                return None
-            if waiting := [child for child in children if child not in known]:
+                return None  # the history made another choice than the recorded one
+            waiting = [child for child in children if child not in known]
+            if waiting:
                 if node in opened:  # it is its own descendant
                     raise IndexError
                 opened.add(node)
@@ -126,7 +148,20 @@ class Circuit(ValueTable):
         return known[root]
 
 
+def _parts(variable: int, owned: Sequence[int], given: set[int]) -> tuple[Sequence[int], Sequence[int]]:
+    """A node's literals, and those of its children that the history leaves. Record describes the layout."""
+    if not variable:
+        first_child = 1 + owned[0]
+        return owned[1:first_child], owned[first_child:]
+    if variable in given:
+        return (), owned[1:]
+    if -variable in given:
+        return (), owned[:1]
+    return (), owned
+
+
 def _product(ssat: Ssat, literals: Iterable[int], given: set[int], factors: Iterable[float]) -> float:
+    """The factors, times the probability of the chance literals that the history has not settled."""
     value = 1.0
     for literal in literals:
         weight = ssat.chances[literal] if literal > 0 else ssat.complements[-literal]
@@ -142,5 +177,5 @@ def _joined(lists: Iterable[Sequence[int]]) -> list[int]:
 
 
 def _parted(numbers: Sequence[int]) -> list[Literals]:
-    ends = [-1, *(place for place, number in enumerate(numbers) if number == 0)]
-    return [tuple(numbers[start + 1 : end]) for start, end in itertools.pairwise(ends)]
+    zeros = [place for place, number in enumerate(numbers) if number == 0]
+    return [tuple(numbers[previous + 1 : end]) for previous, end in itertools.pairwise([-1, *zeros])]

@@ -16,7 +16,11 @@ from riskbound.problem.problem import Slot
 
 
 class Step(NamedTuple):
-    """A variable that the agent sees. It is `veiled` when hidden variables decide whether it is active."""
+    """A variable that the agent sees.
+
+    It is `always` asked about if it is the user's own and never inactive. It is `veiled` when hidden variables decide
+    whether it is active.
+    """
 
     slot: Slot
     domain: Domain
@@ -40,11 +44,14 @@ class Course:
         prepared: Prepared | None = None,
         opening: Sequence[int] = (),
     ) -> None:
-        self.model, self.observe, self.opening, self._table = model, observe, opening, table
+        self.model = model
+        self._table = table
+        self.observe = observe
         self.prepared = prepared or Prepared(model)
+        self.opening = opening
         self.problem = problem = problem_of(self.prepared.model, observe)
-        self.domains = domains = lowered(self.prepared.model).domains
-        self.own = own = lowered(model).domains
+        self.domains = lowered(self.prepared.model).domains
+        self.own = lowered(model).domains
         self.hidden = "hidden" in problem.features
         self.budgeted = bool(problem.charges) and problem.risk_bound is not None
         self.veiled = {slot.name for slot in problem.slots if not slot.observed}  # a history does not fix these
@@ -52,7 +59,8 @@ class Course:
         for slot in problem.slots:
             veiled = self.hidden and not self.veiled.isdisjoint(variables_of(slot.active))
             if slot.observed:
-                self.steps.append(Step(slot, domains[slot.name], slot.active is TRUE and slot.name in own, veiled))
+                always = slot.active is TRUE and slot.name in self.own
+                self.steps.append(Step(slot, self.domains[slot.name], always, veiled))
             if veiled and slot.kind == "decision":
                 self.veiled.add(slot.name)
         self.names = dict.fromkeys(step.slot.name for step in self.steps)
@@ -64,6 +72,7 @@ class Course:
 
     @cached_property
     def table(self) -> ValueTable:
+        """The value of every history. If it did not come with the answer, the first use compiles it."""
         return self._table if isinstance(self._table, ValueTable) else self._table()
 
     @cached_property
@@ -74,27 +83,44 @@ class Course:
         return cursors
 
     def assignment(self, indices: tuple[int, ...]) -> dict[str, int]:
+        """A history's value indices by name."""
         return dict(zip(self.names, indices, strict=False))
 
     def own_values(self, assignment: Mapping[str, int]) -> dict[str, Value]:
         """The values of the user's variables that are active."""
-        domains = ((name, self.domains[name].values, k) for name, k in assignment.items() if name in self.own)
-        return {name: values[k] for name, values, k in domains if k < len(values)}
+        found = {}
+        for name, index in assignment.items():
+            if name in self.own:
+                values = self.domains[name].values
+                if index < len(values):
+                    found[name] = values[index]
+        return found
+
+    def veiled_in_timing(self) -> list[str]:
+        """The variables that guard temporal constraints, and that no history fixes."""
+        guarding = variables_of(*(link.guard for link in self.problem.links))
+        return [name for name in guarding if name in self.veiled]
 
     def may_be_active(self, cursor: Any, indices: tuple[int, ...]) -> bool:
+        """Whether the next variable can have a value, for all that the agent knows after this history."""
         step = self.steps[len(indices)]
         if not step.veiled:
             return holds(step.slot.active, self.assignment(indices))
-        return step.slot.kind == "decision" or any((self.table.chances(cursor, len(indices)) or ())[:-1])
+        if step.slot.kind == "decision":
+            return True
+        chances = self.table.chances(cursor, len(indices)) or ()
+        return any(chances[:-1])  # the last is that of being inactive
 
     def best_index(self, cursor: Any, position: int) -> int:
+        """The policy's choice: the engine's opening, else the table's, else the first of the likeliest to succeed."""
         size = self.steps[position].slot.size
         on_opening = position < len(self.opening) and cursor == self._opening_cursors[position]
         index = self.opening[position] if on_opening else self.table.choice(cursor, position)
         if index is not None:
             return index if index < size else 0  # a veiled decision that is surely inactive
         values = self.table.options(cursor, position, size)
-        index, enough = 0, max(values) * (1 - TIE)
+        enough = max(values) * (1 - TIE)
+        index = 0
         while values[index] < enough:
             index += 1
         return index

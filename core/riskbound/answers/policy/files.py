@@ -47,10 +47,14 @@ def _course_in(data: bytes) -> Course:
 
 
 def _is_sound(course: Course) -> bool:
-    table, sizes = course.table, [step.domain.size for step in course.steps]
-    typed = all(table.LAYOUT[name] == content.typecode for name, content in table.arrays.items())
-    opens = all(type(index) is int and 0 <= index < sizes[k] for k, index in enumerate(course.opening))
-    return typed and opens and table.fits(sizes)
+    table = course.table
+    sizes = [step.domain.size for step in course.steps]
+    if any(table.LAYOUT[name] != content.typecode for name, content in table.arrays.items()):
+        return False
+    for position, index in enumerate(course.opening):
+        if type(index) is not int or not 0 <= index < sizes[position]:
+            return False
+    return table.fits(sizes)
 
 
 def _with_order(model: Model) -> Any:

@@ -2,7 +2,8 @@
 
 from riskbound.answers.policy.course import Course
 
-OUTSET, END = "", None
+OUTSET = ""
+END = None
 
 
 def moments_of(course: Course) -> dict[str, str | None]:
@@ -13,7 +14,8 @@ def moments_of(course: Course) -> dict[str, str | None]:
     """
     events = {variable.name: variable.at for variable in course.prepared.model.variables}
     slots = [step.slot for step in course.steps]
-    last_decision = max((place for place, slot in enumerate(slots) if slot.kind == "decision"), default=-1)
+    decisions = [place for place, slot in enumerate(slots) if slot.kind == "decision"]
+    last_decision = max(decisions, default=-1)
     moments: dict[str, str | None] = {}
     previous = OUTSET
     for place, slot in enumerate(slots):

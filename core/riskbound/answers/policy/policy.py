@@ -31,18 +31,25 @@ class Policy:
 
     @property
     def success_probability(self) -> float:
+        """The probability of success if the policy is followed from the start."""
         return self.start().success_probability
 
     @property
     def expected_cost(self) -> float | None:
+        """The expected cost of following it, failing outcomes included. None for a model without costs."""
         return self.start().expected_cost
 
     def start(self) -> State:
         """The state before anything has happened."""
-        return State(self._course, self._course.table.root, (), 1 - (self._course.problem.risk_bound or 0))
+        needed = 1 - (self._course.problem.risk_bound or 0)
+        return State(self._course, self._course.table.root, (), needed)
 
     def after(self, history: Mapping[str, Value | None]) -> State:
-        """The state after a beginning of the order. Inactive variables are left out."""
+        """The state after a beginning of the order, given as values by name. Inactive variables are left out.
+
+        Raises HistoryError for a variable that is unknown, hidden or inactive, for one that is skipped, and for a
+        value that it cannot take.
+        """
         waiting = {getattr(key, "name", key): value for key, value in history.items()}  # a Variable serves as its name
         for name in waiting:
             if name not in self._course.own:
@@ -50,8 +57,13 @@ class Policy:
             if name not in self._course.names:
                 raise HistoryError(f"{name} is hidden, so it is no part of a history; ask for a posterior instead")
         state = self.start()
-        while waiting and state.next is not None and (state.next in waiting or None in (state.outcomes or ())):
-            state = state.after(waiting.pop(state.next, None))
+        while waiting and state.next is not None:
+            if state.next in waiting:
+                state = state.after(waiting.pop(state.next))
+            elif None in (state.outcomes or ()):  # it may turn out inactive, and the history says that it did
+                state = state.after(None)
+            else:
+                break
         if waiting:
             first = min(waiting, key=self.order.index)
             if state.next is None or self.order.index(first) < self.order.index(state.next):
@@ -60,12 +72,15 @@ class Policy:
         return state
 
     def save(self, path: FilePath) -> None:
-        """Write the policy and its model, atomically."""
+        """Write the policy and its model, atomically. Raises InputError if the file cannot be written."""
         write_policy(self._course, path)
 
     @classmethod
     def load(cls, path: FilePath) -> "Policy":
-        """The policy in a file that `save` or `riskbound solve -o` wrote."""
+        """The policy in a file that `save` or `riskbound solve -o` wrote.
+
+        Raises InputError if the file is no policy, is damaged, or has a later format than this release reads.
+        """
         return cls(read_policy(path))
 
     def to_dot(self, *, all_options: bool = False, most_nodes: int = 500) -> str:

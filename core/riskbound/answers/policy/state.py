@@ -1,12 +1,12 @@
 """One point in the execution of a policy."""
 
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from riskbound.answers.policy.course import Course, Step
 from riskbound.base.errors import HistoryError, listing
 from riskbound.base.tolerance import at_least
-from riskbound.logic.nodes import variables_of
 from riskbound.logic.truth import holds
 from riskbound.model.language.domains import Value
 from riskbound.problem.timing.schedules import Time, earliest_times
@@ -37,6 +37,7 @@ class State:
 
     def __init__(self, course: Course, cursor: Any, indices: tuple[int, ...], needed: float) -> None:
         self._step: Step | None = None
+        # Pass over what is inactive, and make the choices that a preparation added, up to the user's next variable.
         for position in range(len(indices), len(course.steps)):
             step = course.steps[position]
             active = step.always or course.may_be_active(cursor, indices)
@@ -44,26 +45,38 @@ class State:
                 self._step = step
                 break
             index = course.best_index(cursor, position) if active else step.slot.size
-            cursor, indices = course.table.step(cursor, position, index), (*indices, index)
-        self._course, self._cursor, self._indices, self._needed = course, cursor, indices, needed
+            cursor = course.table.step(cursor, position, index)
+            indices = (*indices, index)
+        self._course = course
+        self._cursor = cursor
+        self._indices = indices
+        self._needed = needed
 
     def after(self, value: Value | None) -> "State":
         """The state once `next` has this value, whether the policy would have chosen it or not.
 
-        None says that it turned out inactive, where hidden variables decide that.
+        None says that it turned out inactive, where hidden variables decide that. Raises HistoryError if the history
+        is complete, if the value is not in the domain, or if hidden variables make it impossible.
         """
-        step, course, position, needed = self._step, self._course, len(self._indices), self._needed
+        step = self._step
         if step is None:
             raise HistoryError("the history is complete; no variable is left to take a value")
+        slot = step.slot
         if isinstance(value, dict):
-            raise HistoryError(f"a state takes one value, that of {step.slot.name}; Policy.after takes a mapping")
-        index = step.slot.size if value is None and step.veiled and step.slot.kind == "chance" else None
-        if index is None:
-            index = step.domain.index_of_word(step.slot.name, value)
+            raise HistoryError(f"a state takes one value, that of {slot.name}; Policy.after takes a mapping")
+        if value is None and step.veiled and slot.kind == "chance":
+            index = slot.size
+        else:
+            index = step.domain.index_of_word(slot.name, value)
+        course = self._course
+        position = len(self._indices)
         cursor = course.table.step(self._cursor, position, index)
-        if step.slot.kind == "chance":
-            if course.hidden and not (course.table.chances(self._cursor, position) or ())[index]:
-                raise HistoryError(f"{step.slot.name} = {value} is impossible after this history")
+        needed = self._needed
+        if slot.kind == "chance":
+            if course.hidden:
+                chances = course.table.chances(self._cursor, position) or ()
+                if not chances[index]:
+                    raise HistoryError(f"{slot.name} = {value} is impossible after this history")
             if course.budgeted:  # each outcome gets the same margin, so that together they meet what was needed
                 needed += course.table.success(cursor, position + 1) - self.success_probability
         return State(course, cursor, (*self._indices, index), needed)
@@ -75,11 +88,8 @@ class State:
 
     @property
     def history(self) -> dict[str, Value]:
-        taken = zip(self._course.steps, self._indices, strict=False)
-        shown = (
-            (step, index) for step, index in taken if index < step.slot.size and step.slot.name in self._course.own
-        )
-        return {step.slot.name: step.domain.values[index] for step, index in shown}
+        """The values so far by name, in their order. Inactive variables are left out."""
+        return self._course.own_values(self._course.assignment(self._indices))
 
     @property
     def success_probability(self) -> float:
@@ -94,7 +104,9 @@ class State:
     @property
     def risk_budget(self) -> float | None:
         """The risk that may be taken from here on: the model's bound or, with costs, this history's share of it."""
-        return min(1.0, max(0.0, 1 - self._needed)) if self._course.budgeted else self._course.problem.risk_bound
+        if not self._course.budgeted:
+            return self._course.problem.risk_bound
+        return min(1.0, max(0.0, 1 - self._needed))
 
     @property
     def within_risk_bound(self) -> bool:
@@ -120,27 +132,36 @@ class State:
     def safe_options(self) -> tuple[Value, ...] | None:
         """The options within the risk bound, when `next` is a decision. Empty when none is."""
         options = self.options
-        return None if options is None else tuple(value for value in options if point_of(self).accepts(options[value]))
+        if options is None:
+            return None
+        point = point_of(self)
+        return tuple(value for value, success in options.items() if point.accepts(success))
 
     @property
     def outcomes(self) -> dict[Value | None, float] | None:
         """Each value's probability, when `next` is a chance variable. The key None stands for being inactive."""
-        if self._step is None or self._step.slot.kind != "chance":
+        step = self._step
+        if step is None or step.slot.kind != "chance":
             return None
         row = self._course.table.chances(self._cursor, len(self._indices))
-        row = row or self._step.slot.weights(self._course.assignment(self._indices))
-        return dict(zip([*self._step.domain.values, *[None] * self._step.veiled], row, strict=False))
+        if not row:
+            row = step.slot.weights(self._course.assignment(self._indices))
+        values: Sequence[Value | None] = [*step.domain.values, None] if step.veiled else step.domain.values
+        return dict(zip(values, row, strict=False))
 
     def schedule(self) -> dict[str, Time] | None:
-        """Each event's earliest time, exactly, for a complete history. None when it has no schedule."""
+        """Each event's earliest time, exactly, for a complete history. None when it has no schedule.
+
+        Raises HistoryError if the history is not complete, or if hidden variables or uncertain durations leave the
+        times open.
+        """
         if self._step is not None:
             raise HistoryError(f"a schedule needs a complete history, and {self.next} has no value yet")
-        problem, assignment = self._course.problem, self._course.assignment(self._indices)
-        unknown = [
-            name for name in variables_of(*(link.guard for link in problem.links)) if name in self._course.veiled
-        ]
+        unknown = self._course.veiled_in_timing()
         if unknown:
             raise HistoryError(f"the schedule depends on {listing(unknown)}, which this history does not show")
+        problem = self._course.problem
+        assignment = self._course.assignment(self._indices)
         links = [link for link in problem.links if holds(link.guard, assignment)]
         if any(link.contingent for link in links):
             raise HistoryError("uncertain durations leave no fixed schedule; an Executive times events as they unfold")

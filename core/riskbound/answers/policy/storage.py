@@ -13,42 +13,53 @@ from riskbound.base.errors import InputError
 
 FORMAT = 1
 _SIGNATURE = b"riskbound policy "
+_CHECKSUM_BYTES = 4
 
 
 def is_policy_file(start: bytes) -> bool:
+    """Whether a file that begins with these bytes claims to be a saved policy, of any format."""
     return start.startswith(_SIGNATURE)
 
 
 def write_container(path: FilePath, header: Mapping[str, Any], arrays: Arrays) -> None:
+    """Write the file atomically. The header gains the key `arrays`, with each one's name, type and length."""
     listed = [[name, content.typecode, len(content)] for name, content in arrays.items()]
-    chunks = [_SIGNATURE + b"%d\n" % FORMAT, json.dumps({**header, "arrays": listed}).encode() + b"\n"]
+    signature_line = _SIGNATURE + b"%d\n" % FORMAT
+    header_line = json.dumps({**header, "arrays": listed}).encode() + b"\n"
+    chunks = [signature_line, header_line]
     chunks += [little_endian(content).tobytes() for content in arrays.values()]
     checksum = 0
     for chunk in chunks:
         checksum = zlib.crc32(chunk, checksum)
-    write_atomically(path, [*chunks, checksum.to_bytes(4, "little")])
+    write_atomically(path, [*chunks, checksum.to_bytes(_CHECKSUM_BYTES, "little")])
 
 
 def read_container(data: bytes) -> tuple[dict[str, Any], Arrays]:
+    """The header and the arrays in a file's bytes. Raises InputError if the signature or the checksum is wrong."""
     if not is_policy_file(data):
         raise InputError("this is not a riskbound policy; `riskbound solve FILE -o POLICY` writes one")
-    start = data.find(b"\n") + 1
-    version = data[len(_SIGNATURE) : start][:12].strip()
+    header_start = data.find(b"\n") + 1
+    version = data[len(_SIGNATURE) : header_start][:12].strip()
     if version.isdigit() and int(version) > FORMAT:
         raise InputError(f"the policy has format {int(version)} and this release reads {FORMAT}; upgrade riskbound")
-    body = memoryview(data)[:-4]
-    if version != b"%d" % FORMAT or zlib.crc32(body) != int.from_bytes(data[-4:], "little"):
+    body = memoryview(data)[:-_CHECKSUM_BYTES]
+    checksum = int.from_bytes(data[-_CHECKSUM_BYTES:], "little")
+    if version != b"%d" % FORMAT or zlib.crc32(body) != checksum:
         raise InputError("the policy file is truncated or altered: its checksum does not match")
-    offset = data.index(b"\n", start) + 1
-    header, arrays = json.loads(data[start:offset]), {}
+    offset = data.index(b"\n", header_start) + 1
+    header = json.loads(data[header_start:offset])
+    arrays = {}
     for name, code, length in header["arrays"]:
         content = array(code)
-        content.frombytes(body[offset : (offset := offset + length * content.itemsize)])
+        end = offset + length * content.itemsize
+        content.frombytes(body[offset:end])
         arrays[name] = little_endian(content)
+        offset = end
     return header, arrays
 
 
 def little_endian(content: "array[Any]") -> "array[Any]":
+    """The array with its bytes swapped if this machine is big-endian, which serves for writing and for reading."""
     if sys.byteorder == "big":
         content = array(content.typecode, content)
         content.byteswap()

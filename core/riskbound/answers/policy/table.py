@@ -16,7 +16,7 @@ class ValueTable(ABC):
 
     KIND: ClassVar[str]
     LAYOUT: ClassVar[Mapping[str, str]]  # each array's name and type code
-    root: Any
+    root: Any  # the cursor of the empty history
 
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
@@ -27,7 +27,9 @@ class ValueTable(ABC):
         arrays = {}
         for name, content in contents.items():
             code = cls.LAYOUT[name]
-            arrays[name] = array(code, content.astype(code).tobytes() if hasattr(content, "astype") else content)
+            if hasattr(content, "astype"):  # numpy's, which is copied far faster as bytes
+                content = content.astype(code).tobytes()
+            arrays[name] = array(code, content)
         return cls(arrays)
 
     @abstractmethod
@@ -35,13 +37,15 @@ class ValueTable(ABC):
         """The cursor after the variable at `position` takes the value `index`."""
 
     @abstractmethod
-    def success(self, cursor: Any, position: int) -> float: ...
+    def success(self, cursor: Any, position: int) -> float:
+        """The probability of success after the history, if the policy is followed from there."""
 
     @abstractmethod
     def fits(self, sizes: Sequence[int]) -> bool:
         """Whether the arrays are sound and are for variables with these numbers of values."""
 
     def options(self, cursor: Any, position: int, count: int) -> list[float]:
+        """The probability of success after each of the next variable's first `count` values."""
         return [self.success(self.step(cursor, position, index), position + 1) for index in range(count)]
 
     def choice(self, cursor: Any, position: int) -> int | None:
@@ -61,5 +65,6 @@ class ValueTable(ABC):
 
 
 def are_probabilities(numbers: Sequence[float]) -> bool:
-    """Allows for rounding above 1. The sum reveals a NaN, which `min` and `max` can pass over."""
-    return min(numbers, default=0) >= 0 and max(numbers, default=0) <= 1 + 1e-9 and sum(numbers) >= 0
+    """Whether all are from 0 to 1, up to rounding. The sum reveals a NaN, which `min` and `max` can pass over."""
+    in_range = min(numbers, default=0) >= 0 and max(numbers, default=0) <= 1 + 1e-9
+    return in_range and sum(numbers) >= 0

@@ -9,16 +9,22 @@ from riskbound.problem.problem import Problem
 
 
 class Move(NamedTuple):
+    """A value index that the world or the policy takes, with its probability and the table's cursor after it."""
+
     taken: int
     probability: float
     cursor: Any
 
 
 class Walker:
-    """`forced` overrides the policy's choice of some decisions, and `problem` the world that it acts in."""
+    """Steps a world and the policy's cursor together, one variable at a time.
+
+    `forced` overrides the policy's choice of some decisions, and `problem` the world that it acts in.
+    """
 
     def __init__(self, course: Course, forced: Mapping[str, int] | None = None, problem: Problem | None = None) -> None:
-        self.course, self.forced = course, forced or {}
+        self.course = course
+        self.forced = forced or {}
         self.slots = (problem or course.problem).without_conditionals().slots
         self.positions = {name: position for position, name in enumerate(course.names)}
         self._last_read = {name: depth for depth, slot in enumerate(self.slots) for name in slot.parents}
@@ -29,15 +35,23 @@ class Walker:
 
     def moves(self, depth: int, cursor: Any, assignment: Assignment) -> Iterator[Move]:
         """The possible values of the variable at this depth of the order."""
-        slot, table = self.slots[depth], self.course.table
-        weights, position = slot.weights(assignment), self.positions.get(slot.name)
-        if position is None:
-            yield from (Move(index, weight, cursor) for index, weight in enumerate(weights) if weight)
-        elif slot.kind == "chance":
-            yield from (Move(k, weight, table.step(cursor, position, k)) for k, weight in enumerate(weights) if weight)
+        slot = self.slots[depth]
+        table = self.course.table
+        weights = slot.weights(assignment)
+        position = self.positions.get(slot.name)
+        if position is None or slot.kind == "chance":
+            for index, weight in enumerate(weights):
+                if weight:
+                    after = cursor if position is None else table.step(cursor, position, index)  # None: it is hidden
+                    yield Move(index, weight, after)
+            return
+        # The agent makes a veiled decision even where it is inactive, since it cannot tell.
+        is_active = bool(weights[0])
+        inactive = slot.size - 1
+        if not is_active and not self.course.steps[position].veiled:
+            told = inactive
+        elif slot.name in self.forced:
+            told = self.forced[slot.name]
         else:
-            told = index = slot.size - 1
-            if weights[0] or self.course.steps[position].veiled:
-                told = self.forced[slot.name] if slot.name in self.forced else self.course.best_index(cursor, position)
-                index = told if weights[0] else index
-            yield Move(index, 1.0, table.step(cursor, position, told))
+            told = self.course.best_index(cursor, position)
+        yield Move(told if is_active else inactive, 1.0, table.step(cursor, position, told))
