@@ -10,10 +10,12 @@ from riskbound.solving.reading import read_decision_model
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Only the file: no config or limit applies."""
     parser.add_argument("file", metavar="FILE", help="a problem file")
 
 
 def run(options: argparse.Namespace) -> int:
+    """Print each conflict as the constraint that would rule it out."""
     return analyse(options, _answer, _describe, needs_policy=False)
 
 

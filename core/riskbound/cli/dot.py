@@ -12,6 +12,7 @@ from riskbound.solving.coordinator import solve_in
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The file, which graph to draw and how large, and the solver's options."""
     parser.add_argument("file", metavar="FILE", help="a problem file or a saved policy")
     parser.add_argument("--graph", choices=("policy", "diagram", "temporal"), default="policy", help="what to draw")
     parser.add_argument("--nodes", type=int, default=500, help="about how many nodes a policy or diagram may have")
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Print the graph, after solving the model if the graph needs that."""
     return analyse(options, _answer, lambda answer: [answer["dot"]], needs_policy=False)
 
 

@@ -8,47 +8,54 @@ from riskbound.base.tolerance import acceptable
 from riskbound.cli.options import add_solver_options, analyse, model_and_policy
 from riskbound.cli.terminal import columns
 from riskbound.framework.session import Session
+from riskbound.solving.coordinator import solve_in
 from riskbound.views.summary import probability
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The file, the number of failures, and the solver's options."""
     parser.add_argument("file", metavar="FILE", help="a problem file or a saved policy")
     parser.add_argument("--count", type=int, default=5, help="how many failures to list")
     add_solver_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    """Print the explanation. Exits 0 for an infeasible model too."""
     return analyse(options, _answer, _describe, needs_policy=False)
 
 
 def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
     from riskbound.analysis.explanations import minimal_conflict
     from riskbound.analysis.failures import likeliest_failures
-    from riskbound.solving.coordinator import solve_in
 
-    model, saved = model_and_policy(options.file, session)
-    result = None if saved else solve_in(model, session)
-    policy = result.policy if result else saved
-    success = (result.success_probability if result else saved and saved.success_probability) or 0.0
+    model, policy = model_and_policy(options.file, session)
+    if policy:
+        success = policy.success_probability or 0.0
+        observe = course_of(policy).observe
+    else:
+        result = solve_in(model, session)
+        policy = result.policy
+        success = result.success_probability or 0.0
+        observe = "ordered"
     answer: dict[str, Any] = {"success_probability": success}
     if not acceptable(success, model.risk_bound):
-        answer["conflict"] = minimal_conflict(model, session, course_of(saved).observe if saved else "ordered")
+        answer["conflict"] = minimal_conflict(model, session, observe)
     if policy and 0 < success < 1:
         answer["failures"] = [vars(failure) for failure in likeliest_failures(policy, options.count)]
     return answer
 
 
 def _describe(answer: dict[str, Any]) -> list[str]:
-    lines = [f"Success probability: {probability(answer['success_probability'])}"]
+    lines = []
     if answer.get("conflict"):
-        lines += [
-            "Infeasible. These constraints cannot hold together, and any fewer can:",
-            *columns(answer["conflict"].items()),
-        ]
+        lines.append("Infeasible. These constraints cannot hold together, and any fewer can:")
+        lines += columns(answer["conflict"].items())
     elif "conflict" in answer:
         lines.append("Infeasible. The constraints can hold, but no solution costs less than cost_below.")
     for failure in answer.get("failures", ()):
         history = ", ".join(f"{name} = {value}" for name, value in failure["history"].items())
         lines += ["", f"Fails with probability {probability(failure['probability'])} after {history}"]
         lines += columns(failure["causes"].items())
-    return lines if len(lines) > 1 else [*lines, "Nothing can fail."]
+    if not lines:
+        lines.append("Nothing can fail.")
+    return [f"Success probability: {probability(answer['success_probability'])}", *lines]

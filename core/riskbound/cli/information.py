@@ -9,34 +9,31 @@ from riskbound.framework.session import Session
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The file, the history so far, and the solver's options."""
     parser.add_argument("file", metavar="FILE", help="a problem file or a saved policy")
     add_given_option(parser)
     add_solver_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    """Print the gains, the best question first."""
     return analyse(options, _answer, _describe)
 
 
 def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
     from riskbound.analysis.information import gains
 
-    model = model_and_policy(options.file, session)[0]
+    model, _ = model_and_policy(options.file, session)
     return {"gains": [vars(gain) for gain in gains(model, history_of(options), session)]}
 
 
 def _describe(answer: dict[str, Any]) -> list[str]:
-    rows = [
-        (
-            gain["variable"],
-            f"{gain['success_gain']:.6g}",
-            "" if gain["cost_saving"] is None else f"{gain['cost_saving']:.6g}",
-        )
-        for gain in answer["gains"]
-    ]
-    if not rows:
+    gains = answer["gains"]
+    if not gains:
         return ["The model has no hidden variable."]
-    return [
-        "The best question first:",
-        *columns([("variable", "success gain", "cost saving" if rows[0][2] else ""), *rows]),
-    ]
+    has_costs = gains[0]["cost_saving"] is not None
+    rows = [("variable", "success gain", "cost saving" if has_costs else "")]
+    for gain in gains:
+        saving = "" if gain["cost_saving"] is None else f"{gain['cost_saving']:.6g}"
+        rows.append((gain["variable"], f"{gain['success_gain']:.6g}", saving))
+    return ["The best question first:", *columns(rows)]

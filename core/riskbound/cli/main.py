@@ -12,7 +12,8 @@ from riskbound.base.version import VERSION
 from riskbound.cli.process import Signalled, run_as_process
 
 BAD_INPUT = 2
-# Each is a module here, with `add_arguments` and `run`.
+# Each is a module here, with `add_arguments` and `run`, and its docstring is its help. `--help` imports them all, so
+# a command imports on use whatever only it needs.
 COMMANDS = (
     "solve",
     "query",
@@ -48,11 +49,12 @@ def build_parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line in this process, and return its exit code."""
+    # This loads most of the core, which is faster once `run_as_process` has tuned the garbage collector.
     from riskbound.cli.terminal import OutputError, printable, write_aside
 
     words = sys.argv[1:] if arguments is None else list(arguments)
-    named = [word for word in words[:1] if word in COMMANDS]
-    options = build_parser(named or COMMANDS).parse_args(words)
+    names_a_command = bool(words) and words[0] in COMMANDS
+    options = build_parser(words[:1] if names_a_command else COMMANDS).parse_args(words)
     try:
         code: int = options.run(options)
     except (RiskboundError, OutputError) as error:

@@ -1,4 +1,4 @@
-"""The options of every command that solves."""
+"""What the commands share: their options, their ways to a model or a policy, and running within limits."""
 
 import argparse
 import os
@@ -25,6 +25,7 @@ EXIT_CODES = {"solved": 0, "infeasible": 1, "limit": 3}
 
 
 def assignment(text: str) -> tuple[str, str]:
+    """The two sides of a NAME=VALUE argument."""
     key, equals, value = text.partition("=")
     if not (key and equals):
         raise argparse.ArgumentTypeError(f"{text!r} has no '=' between a name and a value")
@@ -32,6 +33,7 @@ def assignment(text: str) -> tuple[str, str]:
 
 
 def add_config_options(parser: argparse.ArgumentParser) -> None:
+    """`--set` and `--config`, which `config_of` reads."""
     parser.add_argument(
         "--set", action="append", default=[], type=assignment, metavar="KEY=NAME", help="choose a plugin or a setting"
     )
@@ -39,6 +41,7 @@ def add_config_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_solver_options(parser: argparse.ArgumentParser) -> None:
+    """The config's options, and the limits that `run_apart` keeps."""
     add_config_options(parser)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop with status 'limit' after this long")
     parser.add_argument(
@@ -47,6 +50,7 @@ def add_solver_options(parser: argparse.ArgumentParser) -> None:
 
 
 def config_of(options: argparse.Namespace) -> dict[str, Any]:
+    """The keys of the given or discovered config, overridden by `--set`. An error in a file names it."""
     if "config" not in options:
         return {}
     source = options.config or discover_config()
@@ -60,12 +64,14 @@ def config_of(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_given_option(parser: argparse.ArgumentParser) -> None:
+    """`--given`, which `history_of` reads."""
     parser.add_argument(
         "--given", action="append", default=[], type=assignment, metavar="VARIABLE=VALUE", help="a value that is known"
     )
 
 
 def history_of(options: argparse.Namespace) -> dict[str, str]:
+    """The values that `--given` names, still as text."""
     history: dict[str, str] = {}
     for name, value in options.given:
         if history.setdefault(name, value) != value:
@@ -74,7 +80,7 @@ def history_of(options: argparse.Namespace) -> dict[str, str]:
 
 
 def check_output(path: str, source: str) -> None:
-    """Before the work, so that none is lost."""
+    """Raise now what writing the output would raise, so that no work is lost. It must not be the source."""
     if not os.path.isdir(os.path.dirname(os.path.abspath(path))):
         raise InputError("cannot write the file: its folder does not exist", file=path)
     if os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
@@ -95,15 +101,19 @@ def read_any(path: str, session: Session, read: Callable[[str, Session], Any] = 
 def model_and_policy(path: str, session: Session) -> tuple[Model, Policy | None]:
     """The file's decision model, and the policy if the file is a saved one."""
     source = read_any(path, session, read_decision_model)
-    return (source.model, source) if isinstance(source, Policy) else (source, None)
+    if isinstance(source, Policy):
+        return source.model, source
+    return source, None
 
 
 def policy_of(path: str, session: Session) -> Policy:
+    """The saved policy in the file, or else that of solving its model."""
     model, saved = model_and_policy(path, session)
     return saved or solved_policy(model, session)
 
 
 def solved_policy(model: Model, session: Session) -> Policy:
+    """The policy of solving the model, or a HistoryError if there is none."""
     policy = solve_in(model, session).policy
     if policy is None:
         raise HistoryError("there is no policy: no solution costs less than cost_below")
@@ -112,7 +122,8 @@ def solved_policy(model: Model, session: Session) -> Policy:
 
 def run_apart(task: Callable[[], Any], options: argparse.Namespace, session: Session) -> Any:
     """Run the task in a worker, so that no native library can choose the command's exit code."""
-    seconds, mebibytes = (getattr(options, name, None) for name in ("time_limit", "memory_limit"))
+    seconds = getattr(options, "time_limit", None)  # not every command has limits
+    mebibytes = getattr(options, "memory_limit", None)
     return run_limited(task, session, seconds, mebibytes, apart=True)
 
 
@@ -124,14 +135,24 @@ def analyse(
     needs_policy: bool = True,
     exit_code: Callable[[dict[str, Any]], int] = lambda _: 0,
 ) -> int:
-    """Run a command's work within the limits and print what it finds."""
+    """Run a command's work within the limits, print what it finds, and return the exit code.
+
+    `answer` does the work, in a worker, and gives what `--json` prints. `describe` turns that into lines for people.
+    With `needs_policy`, an engine runs whose answer comes with its whole policy.
+    """
     with Monitor() as monitor:
         session = Session(config_of(options), [monitor])
         if needs_policy:
             session.prefer("engine", COMPILES)
         found = run_apart(partial(answer, options, session), options, session)
     if isinstance(found, Result):
-        print_json(found.to_dict()) if options.json else say(f"Stopped at the {found.limit} limit.")
+        if options.json:
+            print_json(found.to_dict())
+        else:
+            say(f"Stopped at the {found.limit} limit.")
         return EXIT_CODES["limit"]
-    print_json(found) if options.json else say(*describe(found))
+    if options.json:
+        print_json(found)
+    else:
+        say(*describe(found))
     return exit_code(found)

@@ -13,17 +13,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Print them by kind, the preferred first, with the reason for each that cannot run."""
     registry = Registry()
-    listed = {
-        kind: [_facts(entry) for entry in sorted(registry.entries(kind), key=lambda entry: -entry.info.priority)]
-        for kind in (*HOOK_KINDS, *BACKEND_KINDS)
-    }
+    listed = {}
+    for kind in (*HOOK_KINDS, *BACKEND_KINDS):
+        by_priority = sorted(registry.entries(kind), key=lambda entry: -entry.info.priority)
+        listed[kind] = [_facts(entry) for entry in by_priority]
     if options.json:
         print_json(listed)
         return 0
     for kind, plugins in listed.items():
-        if plugins:
-            say(kind, *(line for facts in plugins for line in _describe(facts)))
+        lines = [line for facts in plugins for line in _describe(facts)]
+        if lines:
+            say(kind, *lines)
     return 0
 
 
@@ -40,11 +42,16 @@ def _facts(entry: Entry) -> dict[str, Any]:
 
 
 def _describe(facts: dict[str, Any]) -> list[str]:
-    details = [f"UNAVAILABLE: {facts['unavailable']}"] if facts["unavailable"] else []
+    details = []
+    if facts["unavailable"]:
+        details.append(f"UNAVAILABLE: {facts['unavailable']}")
     if facts["distribution"] != "riskbound":
         details.append(f"from {facts['distribution']}")
-    for key, label in (("features", "supports"), ("extensions", "reads")):
-        details += [f"{label}: {', '.join(facts[key])}"] if facts[key] else []
+    if facts["features"]:
+        details.append(f"supports: {', '.join(facts['features'])}")
+    if facts["extensions"]:
+        details.append(f"reads: {', '.join(facts['extensions'])}")
     for name, setting in facts["settings"].items():
         details.append(f"{facts['name']}.{name} = {setting['default']}: {setting['description']}")
-    return [f"  {facts['name']:<20}{facts['summary']}", *(" " * 22 + detail for detail in details)]
+    under_the_summary = [f"  {'':<20}{detail}" for detail in details]
+    return [f"  {facts['name']:<20}{facts['summary']}", *under_the_summary]

@@ -25,20 +25,16 @@ def _unwind(number: int, _: object) -> NoReturn:
 
 def run_as_process(command: Callable[[], int]) -> NoReturn:
     """Run the command, and end the process with its exit code."""
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), _unwind)
+    _unwind_on_signals()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads that nothing here uses
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(200_000, 20, 100)  # a solve makes many objects and few cycles
     _open_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         code = command()
     except Signalled as signalled:
-        signal.signal(signalled.args[0], signal.SIG_DFL)
-        signal.raise_signal(signalled.args[0])
-        code = 128 + signalled.args[0]
+        code = _die_of(signalled.args[0])
     except Exception as error:  # Python's exit code for this is 1, which here means "proven infeasible"
         code = _report_fault(error)
     _drop_unwritten_output()
@@ -46,13 +42,30 @@ def run_as_process(command: Callable[[], int]) -> NoReturn:
     sys.exit(code)
 
 
+def _unwind_on_signals() -> None:
+    """One that the caller ignores, as `nohup` does, stays ignored."""
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number is not None and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _unwind)
+
+
+def _die_of(number: int) -> int:
+    """End by the signal itself, so that a shell sees the cause. The exit code is for a process that survives it."""
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+    return 128 + number
+
+
 def _report_fault(error: Exception) -> int:
     if is_out_of_memory(error):
-        message, code = "riskbound: stopped at the memory limit\n", _LIMIT
+        message = "riskbound: stopped at the memory limit\n"
+        code = _LIMIT
     else:
         import traceback
 
-        message, code = traceback.format_exc(), _INTERNAL_ERROR
+        message = traceback.format_exc()
+        code = _INTERNAL_ERROR
     with suppress(OSError):
         sys.stderr.write(message)
     return code

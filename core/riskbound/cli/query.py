@@ -18,10 +18,12 @@ from riskbound.cli.terminal import columns
 from riskbound.framework.session import Session
 from riskbound.views.summary import number, probability
 
-_FIELDS = ("options", "best", "safe_options", "outcomes", "expected_cost", "risk_budget")
+_ALWAYS_SHOWN = ("success_probability", "within_risk_bound", "next")
+_SHOWN_IF_SET = ("options", "best", "safe_options", "outcomes", "expected_cost", "risk_budget")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The file, the values that are known, the target if any, and the solver's options."""
     parser.add_argument("file", metavar="FILE", help="a saved policy, a problem file or a network")
     add_given_option(parser)
     parser.add_argument("--target", metavar="VARIABLE", help="report this variable's distribution given the values")
@@ -29,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Print the posterior if there is a target, and else the policy's state after the history."""
     return analyse(options, _answer, _describe_posterior if options.target else _describe)
 
 
@@ -47,8 +50,11 @@ def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
 
 
 def _facts(state: State, timed: bool) -> dict[str, Any]:
-    facts = {name: getattr(state, name) for name in ("success_probability", "within_risk_bound", "next")}
-    facts |= {name: fact for name in _FIELDS if (fact := getattr(state, name)) is not None}
+    facts = {name: getattr(state, name) for name in _ALWAYS_SHOWN}
+    for name in _SHOWN_IF_SET:
+        fact = getattr(state, name)
+        if fact is not None:
+            facts[name] = fact
     if timed and state.next is None:
         try:
             facts["schedule"] = state.schedule()
@@ -58,7 +64,10 @@ def _facts(state: State, timed: bool) -> dict[str, Any]:
 
 
 def _distribution(probabilities: dict[Any, float]) -> list[str]:
-    return columns(("(inactive)" if value is None else value, probability(p)) for value, p in probabilities.items())
+    rows = []
+    for value, chance in probabilities.items():
+        rows.append(("(inactive)" if value is None else value, probability(chance)))
+    return columns(rows)
 
 
 def _describe_posterior(answer: dict[str, Any]) -> list[str]:
@@ -71,26 +80,37 @@ def _describe(answer: dict[str, Any]) -> list[str]:
     if "expected_cost" in answer:
         lines.append(f"Expected cost still to come: {number(answer['expected_cost'])}")
     if "options" in answer:
-        notes = {value: "" if value in answer["safe_options"] else "too risky" for value in answer["options"]}
-        notes[answer["best"]] = f"best {notes[answer['best']]}".strip().replace(" ", ", ", 1)
         lines.append(f"Next, decide {answer['next']}. Each option's success probability:")
-        lines += columns((value, probability(p), notes[value]) for value, p in answer["options"].items())
+        lines += _options(answer)
     elif "outcomes" in answer:
         lines.append(f"Next, observe {answer['next']}. Each outcome's probability:")
         lines += _distribution(answer["outcomes"])
     else:
         lines.append("The history is complete.")
     if "schedule" in answer:
-        schedule = answer["schedule"]
-        lines += (
-            ["It has no schedule."]
-            if schedule is None
-            else ["Earliest schedule:", *columns((event, number(time)) for event, time in schedule.items())]
-        )
+        lines += _schedule(answer["schedule"])
     if "no_schedule" in answer:
         lines.append(f"No schedule is shown: {answer['no_schedule']}.")
     if not answer["within_risk_bound"]:
-        lines.append(
-            "No option is within the risk bound." if answer["success_probability"] else "Success is impossible."
-        )
+        is_possible = answer["success_probability"] > 0
+        lines.append("No option is within the risk bound." if is_possible else "Success is impossible.")
     return lines
+
+
+def _options(answer: dict[str, Any]) -> list[str]:
+    rows = []
+    for value, success in answer["options"].items():
+        notes = []
+        if value == answer["best"]:
+            notes.append("best")
+        if value not in answer["safe_options"]:
+            notes.append("too risky")
+        rows.append((value, probability(success), ", ".join(notes)))
+    return columns(rows)
+
+
+def _schedule(times: dict[str, Any] | None) -> list[str]:
+    if times is None:
+        return ["It has no schedule."]
+    rows = [(event, number(time)) for event, time in times.items()]
+    return ["Earliest schedule:", *columns(rows)]

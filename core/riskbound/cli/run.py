@@ -17,6 +17,7 @@ from riskbound.solving.engines import COMPILES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The file, the executive's tolerance, and the solver's options."""
     parser.add_argument("file", metavar="FILE", help="a problem file or a saved policy")
     parser.add_argument("--tolerance", type=float, default=0, help="how late a step may be and still count as on time")
     add_solver_options(parser)
@@ -39,9 +40,8 @@ def run(options: argparse.Namespace) -> int:
         if not line.strip():
             continue
         try:
-            news = fields.record(
-                parse_document(decode(line), ".json"), ("time", "observed", "finished", "facts"), ("time",)
-            )
+            content = parse_document(decode(line), ".json")
+            news = fields.record(content, ("time", "observed", "finished", "facts"), required=("time",))
             now = fields.exact(news["time"], "time")
             step = executive.step(*_reports(news))
         except RiskboundError as error:
@@ -49,14 +49,18 @@ def run(options: argparse.Namespace) -> int:
             continue
         print_json(vars(step))
         if step.status != "running":
-            return int(step.status == "failed")
+            return 1 if step.status == "failed" else 0
     raise InputError("the input ended while the plan was still running")
 
 
 def _reports(news: Any) -> tuple[dict[str, Any], list[str], dict[str, bool]]:
-    observed, facts = (fields.mapping(news.get(key, {}), key) for key in ("observed", "facts"))
-    return (
-        {name: None if value is None else fields.value(value, "observed", name) for name, value in observed.items()},
-        [fields.name(name, "finished") for name in fields.sequence(news.get("finished", ()), "finished")],
-        {fact: fields.flag(truth, "facts", fact) for fact, truth in facts.items()},
-    )
+    """The arguments of `Executive.step`, checked."""
+    observed = fields.mapping(news.get("observed", {}), "observed")
+    facts = fields.mapping(news.get("facts", {}), "facts")
+    values = {}
+    for name, value in observed.items():
+        values[name] = None if value is None else fields.value(value, "observed", name)
+    finished = fields.sequence(news.get("finished", ()), "finished")
+    names = [fields.name(name, "finished") for name in finished]
+    truths = {fact: fields.flag(truth, "facts", fact) for fact, truth in facts.items()}
+    return values, names, truths

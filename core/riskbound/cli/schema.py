@@ -11,6 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Print it as JSON, with or without `--json`."""
     from riskbound.model.schema import problem_schema
 
     write_out(json.dumps(problem_schema(), indent=1))

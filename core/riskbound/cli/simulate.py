@@ -10,6 +10,7 @@ from riskbound.views.summary import probability
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The file, how many runs and how they are drawn, and the solver's options."""
     parser.add_argument("file", metavar="FILE", help="a problem file or a saved policy")
     parser.add_argument("--runs", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
@@ -20,13 +21,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Print the achieved rate beside the promised one. Exits 0 even if they differ."""
     return analyse(options, _answer, _describe)
 
 
 def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
     from riskbound.execution.simulation import simulate_in
 
-    return vars(simulate_in(session, policy_of(options.file, session), options.runs, options.seed, options.durations))
+    policy = policy_of(options.file, session)
+    return vars(simulate_in(session, policy, options.runs, options.seed, options.durations))
 
 
 def _describe(answer: dict[str, Any]) -> list[str]:

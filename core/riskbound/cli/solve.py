@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from riskbound.answers.result import Result
@@ -15,6 +16,7 @@ from riskbound.views.summary import cell, facts, headline
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The file and its data, what is asked of it, where to save the answer, and the solver's options."""
     parser.add_argument("file", metavar="FILE", help="a problem file")
     parser.add_argument("data", metavar="DATA", nargs="*", help="data files, for a format that has them")
     parser.add_argument("-o", "--output", metavar="POLICY", help="save the policy or controller to this file")
@@ -24,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    """Print the answer and save it if asked. Exits 0 if solved, 1 if infeasible and 3 at a limit."""
     if options.output:
         check_output(options.output, options.file)
 
@@ -36,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
         if options.data:
             _give_data(session, options.file, options.data)
         output = run_apart(work, options, session)
-    if isinstance(output, Result):
+    if isinstance(output, Result):  # a limit was reached
         output = _output(with_record(output, session), options)
     if output.to_save:
         output.to_save.save(options.output)
@@ -74,24 +77,34 @@ def _output(result: Result, options: argparse.Namespace) -> _Output:
 
 
 def describe(result: Result) -> list[str]:
-    tables = {name: fact for name, fact in result.details.items() if isinstance(fact, tuple)}
-    if result.solutions:
-        tables["solutions"] = tuple({"cost": each.cost, "decisions": each.assignment} for each in result.solutions)
-    if result.controller:
-        tables["controller"] = tuple(result.controller.to_dict()["controller"])
-    if result.windows and result.schedule:
-        spans = ((event, low, "any" if high is None else high) for event, (low, high) in result.windows.items())
-        tables["events"] = tuple(
-            {"event": e, "time": result.schedule[e], "earliest": a, "latest": b} for e, a, b in spans
-        )
-    tables["trajectory"] = result.trajectory or ()
-    tables["clashing"] = tuple({"place": place, "constraint": text} for place, text in (result.clashing or {}).items())
+    """The result for people: its headline, its facts, and a table for each part that has rows."""
     lines = [headline(result), *columns(facts(result))]
-    for name, entries in tables.items():
-        if entries:
-            header = [key.replace("_", " ") for key in entries[0]]
-            lines += [
-                f"{name.replace('_', ' ').capitalize()}:",
-                *columns([header, *([*map(cell, e.values())] for e in entries)]),
-            ]
+    for name, entries in _tables(result).items():
+        if not entries:
+            continue
+        title = name.replace("_", " ").capitalize()
+        header = [key.replace("_", " ") for key in entries[0]]
+        rows = [list(map(cell, entry.values())) for entry in entries]
+        lines += [f"{title}:", *columns([header, *rows])]
     return lines
+
+
+def _tables(result: Result) -> dict[str, Sequence[Mapping[str, Any]]]:
+    tables: dict[str, Sequence[Mapping[str, Any]]] = {}
+    for name, fact in result.details.items():
+        if isinstance(fact, tuple):
+            tables[name] = fact
+    if result.solutions:
+        tables["solutions"] = [{"cost": each.cost, "decisions": each.assignment} for each in result.solutions]
+    if result.controller:
+        tables["controller"] = result.controller.to_dict()["controller"]
+    if result.windows and result.schedule:
+        events = []
+        for event, (low, high) in result.windows.items():
+            latest = "any" if high is None else high
+            events.append({"event": event, "time": result.schedule[event], "earliest": low, "latest": latest})
+        tables["events"] = events
+    tables["trajectory"] = result.trajectory or ()
+    clashing = result.clashing or {}
+    tables["clashing"] = [{"place": place, "constraint": text} for place, text in clashing.items()]
+    return tables

@@ -15,10 +15,11 @@ from riskbound.views.summary import probability
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _QUIET_SECONDS = 1.0
+_ERASE_TO_END = "\x1b[K"
 
 
 def printable(text: str) -> str:
-    """Users' names must not drive the terminal."""
+    """The text with its control characters escaped, since users' names must not drive the terminal."""
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
@@ -42,28 +43,38 @@ def write_aside(text: str) -> None:
 
 
 def say(*lines: str) -> None:
+    """Print lines for people."""
     write_out(printable("\n".join(lines)))
 
 
 def json_text(answer: Any) -> str:
+    """The answer as one line of strict JSON."""
     return json.dumps(plain(answer), allow_nan=False)
 
 
 def print_json(answer: Any) -> None:
+    """Print the answer for programs, on one line."""
     write_out(json_text(answer))
 
 
 def columns(rows: Iterable[Sequence[object]]) -> list[str]:
-    cells = [[str(cell) for cell in row] for row in rows]
+    """The rows as indented lines, with their cells aligned on the left."""
+    cells = [list(map(str, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return [("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in cells]
+    lines = []
+    for row in cells:
+        padded = "  ".join(map(str.ljust, row, widths))
+        lines.append(f"  {padded}".rstrip())
+    return lines
 
 
 class Monitor:
     """An observer that prints warnings and, on a terminal, one line of progress once work has taken a while."""
 
     def __init__(self) -> None:
-        self._started, self._shown, self._bounds = time.monotonic(), False, ""
+        self._started = time.monotonic()
+        self._shown = False
+        self._bounds = ""
 
     def __enter__(self) -> "Monitor":
         return self
@@ -78,14 +89,20 @@ class Monitor:
         elif event.kind == "bounds":
             self._bounds = f", success between {probability(event.data['low'])} and {probability(event.data['high'])}"
         elif event.kind == "progress" and sys.stderr.isatty():
-            elapsed = time.monotonic() - self._started
-            if elapsed >= _QUIET_SECONDS:
-                count = "/".join(f"{event.data[key]:,}" for key in ("done", "total") if event.data[key] is not None)
-                line = f"{elapsed:.0f} s: {event.message} {count}".rstrip() + self._bounds
-                write_aside(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K")
-                self._shown = True
+            self._show_progress(event)
+
+    def _show_progress(self, event: Event) -> None:
+        elapsed = time.monotonic() - self._started
+        if elapsed < _QUIET_SECONDS:
+            return
+        numbers = (event.data["done"], event.data["total"])
+        count = "/".join(f"{number:,}" for number in numbers if number is not None)
+        line = f"{elapsed:.0f} s: {event.message} {count}".rstrip() + self._bounds
+        width = shutil.get_terminal_size().columns - 1
+        write_aside(f"\r{line[:width]}{_ERASE_TO_END}")
+        self._shown = True
 
     def _clear(self) -> None:
         if self._shown:
-            write_aside("\r\x1b[K")
+            write_aside(f"\r{_ERASE_TO_END}")
             self._shown = False

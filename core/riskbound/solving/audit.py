@@ -20,7 +20,7 @@ from riskbound.logic.truth import Assignment, holds
 from riskbound.model.episodic import episodes_of
 from riskbound.model.language.domains import Domain, Value
 from riskbound.model.model import Model, lowered
-from riskbound.problem.problem import Link, Problem
+from riskbound.problem.problem import Link, Problem, Slot
 from riskbound.problem.timing.schedules import Time, has_schedule
 
 _MOST_WORK = 20_000  # for the probability of a fixed decision, which takes a walk over the worlds
@@ -28,7 +28,7 @@ _CLOSE = 1e-9
 
 
 class _WrongError(Exception):
-    pass
+    """What is wrong with an answer. The caller adds the engine's name."""
 
 
 def checked_result(result: Result | None, request: EngineRequest, engine: str) -> Result:
@@ -38,8 +38,10 @@ def checked_result(result: Result | None, request: EngineRequest, engine: str) -
             raise _WrongError("it is no Result")
         if isinstance(request.model, Model):
             _check_decisions(result, request)
+        elif result.status == "solved" and "planning" in request.problem.features:
+            _check_controller(result, request.model)
         elif result.status == "solved":
-            (_check_controller if "planning" in request.problem.features else _check_episodes)(result, request.model)
+            _check_episodes(result, request.model)
     except (_WrongError, HistoryError) as error:
         raise _refusal(engine, error) from None
     return result
@@ -58,7 +60,8 @@ def _refusal(engine: str, error: Exception) -> ConfigError:
 
 
 def _check_decisions(result: Result, request: EngineRequest) -> None:
-    problem, success = request.problem, result.success_probability
+    problem = request.problem
+    success = result.success_probability
     if success is not None and not 0 <= success <= 1:
         raise _WrongError(f"{success} is no probability")
     if result.status == "solved" and not acceptable(success or 0, problem.risk_bound):
@@ -70,7 +73,7 @@ def _check_decisions(result: Result, request: EngineRequest) -> None:
     elif result.assignment is not None:
         _check_solution(result.assignment, result.expected_cost, result.schedule, request)
         _expect("the success probability", success, 1)
-    list(_in_order(result.solutions or (), request))
+    list(_in_order(result.solutions or (), request))  # each is checked as it is drawn
 
 
 def _in_order(solutions: Iterable[Solution], request: EngineRequest) -> Iterator[Solution]:
@@ -93,36 +96,49 @@ def _check_solution(
     given = _indices(values, lowered(request.model).domains)
     assignment: dict[str, int] = {}
     for slot in problem.slots:
-        if holds(slot.active, assignment) != (slot.name in given):
-            raise _WrongError(f"{slot.name} {'is inactive and has a' if slot.name in given else 'has no'} value")
+        is_active = holds(slot.active, assignment)
+        if is_active and slot.name not in given:
+            raise _WrongError(f"{slot.name} has no value")
+        if not is_active and slot.name in given:
+            raise _WrongError(f"{slot.name} is inactive and has a value")
         assignment[slot.name] = given.get(slot.name, slot.size)
     if not _succeeds(problem, assignment):
         raise _WrongError("its assignment breaks a constraint")
     if problem.charges:
-        _expect("the cost", cost, sum(charge.amount for charge in problem.charges if holds(charge.guard, assignment)))
+        paid = sum(charge.amount for charge in problem.charges if holds(charge.guard, assignment))
+        _expect("the cost", cost, paid)
     if schedule:
         _check_schedule(schedule, _active_links(problem, assignment), problem.tick)
 
 
 def _check_fixed_decision(values: Mapping[str, Value], success: float | None, request: EngineRequest) -> None:
     """Where the worlds are few, the stated probability must be that of the decision."""
-    problem, given = request.problem, _indices(values, lowered(request.model).domains)
+    problem = request.problem
+    given = _indices(values, lowered(request.model).domains)
+    work_per_world = len(problem.slots) + len(problem.rules) + len(problem.links)
     worlds: list[tuple[dict[str, int], float]] = [({}, 1.0)]
-    size = len(problem.slots) + len(problem.rules) + len(problem.links)
     for slot in problem.slots:
         following = []
         for world, probability in worlds:
-            weights = slot.weights(world)
-            if slot.kind == "chance":
-                following += [(world | {slot.name: k}, probability * p) for k, p in enumerate(weights) if p]
-            elif weights[0] and slot.name not in given:
-                raise _WrongError(f"{slot.name} has no value")
-            else:
-                following.append((world | {slot.name: given[slot.name] if weights[0] else slot.size}, probability))
+            for index, weight in _branches(slot, world, given):
+                following.append((world | {slot.name: index}, probability * weight))
         worlds = following
-        if len(worlds) * size > _MOST_WORK:
+        if len(worlds) * work_per_world > _MOST_WORK:
             return
-    _expect("the success probability", success, math.fsum(p for world, p in worlds if _succeeds(problem, world)))
+    achieved = math.fsum(probability for world, probability in worlds if _succeeds(problem, world))
+    _expect("the success probability", success, achieved)
+
+
+def _branches(slot: Slot, world: Assignment, decided: Assignment) -> list[tuple[int, float]]:
+    """The value indices that the slot can take in this world, each with its probability."""
+    weights = slot.weights(world)
+    if slot.kind == "chance":
+        return [(index, weight) for index, weight in enumerate(weights) if weight]
+    if not weights[0]:  # the decision is inactive
+        return [(slot.size, 1.0)]
+    if slot.name not in decided:
+        raise _WrongError(f"{slot.name} has no value")
+    return [(decided[slot.name], 1.0)]
 
 
 def _check_controller(result: Result, model: Any) -> None:
@@ -134,14 +150,17 @@ def _check_controller(result: Result, model: Any) -> None:
 
 
 def _check_episodes(result: Result, model: Any) -> None:
-    (problem, episodes), schedule, pieces = episodes_of(model), result.schedule or {}, result.trajectory or ()
+    problem, episodes = episodes_of(model)
+    schedule = result.schedule or {}
+    pieces = result.trajectory or ()
     domains = {variable.name: Domain(variable.domain) for variable in model.state_variables}
     _check_schedule(schedule, problem.links, problem.tick)
     if any(before["end"] != after["start"] for before, after in itertools.pairwise(pieces)):
         raise _WrongError("its trajectory has a gap")
     states = [_indices(piece["values"], domains) for piece in pieces]
-    starts, ends = ([piece[key] for piece in pieces] for key in ("start", "end"))
-    needed: set[tuple[Formula, int]] = set()
+    starts = [piece["start"] for piece in pieces]
+    ends = [piece["end"] for piece in pieces]
+    needed: set[tuple[Formula, int]] = set()  # episodes often share a formula, which each piece then meets only once
     for number, episode in enumerate(episodes):
         start, end = schedule[episode.start], schedule[episode.end]
         if start == end:
@@ -150,18 +169,23 @@ def _check_episodes(result: Result, model: Any) -> None:
             raise _WrongError(f"its trajectory does not span episodes[{number}]")
         during = range(bisect.bisect_right(ends, start), bisect.bisect_left(starts, end))
         needed.update((episode.formula, piece) for piece in during)
-        if any(len({states[piece].get(name) for piece in during}) > 1 for name in episode.constant):
-            raise _WrongError(f"a variable changes during episodes[{number}], which is constant")
+        for name in episode.constant:
+            taken = {states[piece].get(name) for piece in during}
+            if len(taken) > 1:
+                raise _WrongError(f"a variable changes during episodes[{number}], which is constant")
     for formula, piece in needed:
         if len(states[piece]) < len(domains) or not holds(formula, states[piece]):
             raise _WrongError(f"its trajectory breaks an episode at time {starts[piece]}")
 
 
 def _check_schedule(schedule: Mapping[str, Time], links: Sequence[Link], tick: Fraction) -> None:
-    ticks = {event: _exactly(time) * tick.denominator for event, time in schedule.items()}
-    for source, target, weight in (arc for link in links for arc in link.arcs()):
-        if source not in ticks or target not in ticks or ticks[target] - ticks[source] > weight * tick.numerator:
-            raise _WrongError(f"its schedule breaks the constraint between {source} and {target}")
+    # Both sides are multiplied by the tick's denominator, so that whole times stay integers.
+    scaled = {event: _exactly(time) * tick.denominator for event, time in schedule.items()}
+    for link in links:
+        for source, target, weight in link.arcs():
+            are_timed = source in scaled and target in scaled
+            if not are_timed or scaled[target] - scaled[source] > weight * tick.numerator:
+                raise _WrongError(f"its schedule breaks the constraint between {source} and {target}")
 
 
 def _exactly(time: Time | float) -> Time:
@@ -169,8 +193,9 @@ def _exactly(time: Time | float) -> Time:
 
 
 def _indices(values: Mapping[str, Value], domains: Mapping[str, Domain]) -> dict[str, int]:
-    for name in values.keys() - domains.keys():
-        raise _WrongError(f"the model has no variable {brief(name)}")
+    unknown = [name for name in values if name not in domains]
+    if unknown:
+        raise _WrongError(f"the model has no variable {brief(unknown[0])}")
     return {name: domains[name].index_of_word(name, value) for name, value in values.items() if value is not None}
 
 

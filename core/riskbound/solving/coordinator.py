@@ -42,6 +42,9 @@ def solve(
     `config` is a mapping such as {"compilation": "mdd"}, the path of a TOML file, or "thesis". `observe` is
     "none", "ordered" or "all". With `best` above 1, `solutions` holds that many of a model without chance.
     The limits are in seconds and MiB. Each observer is called with every Event.
+
+    An infeasible model or a limit is no error: the Result's `status` tells. Raises InputError for a bad file,
+    ConfigError for a bad config or argument, and UnsupportedError if the plugins lack a feature that is needed.
     """
     session = Session(config, observers)
     result = run_limited(partial(solve_in, model, session, observe, best), session, time_limit, memory_limit)
@@ -54,13 +57,17 @@ def with_record(result: Result, session: Session) -> Result:
 
 
 def solutions(model: Model, *, config: ConfigSource = None) -> Iterator[Solution]:
-    """The solutions of a model without chance, cheapest first. Each is found when it is asked for."""
+    """The solutions of a model without chance, cheapest first. Each is found when it is asked for.
+
+    `config` is as for `solve`. Raises UnsupportedError if the engine cannot rank this model.
+    """
     session = Session(config)
     solved = prepare(model, session).model
     found = ranked_solutions(solved, session)
     if solved is not model:
         found = _distinct(found, model)
-    return itertools.takewhile(lambda solution: model.cost_below is None or solution.cost < model.cost_below, found)
+    cap = model.cost_below
+    return itertools.takewhile(lambda solution: cap is None or solution.cost < cap, found)
 
 
 def solve_in(source: Stored | FilePath, session: Session, observe: str = "ordered", best: int = 1) -> Result:
@@ -75,7 +82,8 @@ def solve_in(source: Stored | FilePath, session: Session, observe: str = "ordere
     if observe != "ordered":
         raise UnsupportedError("--observe applies only to decision models")
     kind = "episodic" if isinstance(model, EpisodicModel) else "planning"
-    return run_engine(EngineRequest(model, Problem((), unprepared=frozenset([kind])), session, best=best), session)
+    only_the_kind = Problem((), unprepared=frozenset([kind]))  # engines are matched by a problem's features
+    return run_engine(EngineRequest(model, only_the_kind, session, best=best), session)
 
 
 def _solve_decisions(model: Model, session: Session, observe: str, best: int) -> Result:
@@ -101,32 +109,42 @@ def _review(request: EngineRequest, result: Result, session: Session) -> None:
     plugins = dict(session.ledger.plugins)
     for entry in session.registry.entries("review"):
         if not entry.unavailable:
-            session.note(**session.registry.call(entry, "riskbound_review", request, result=result) or {})
+            facts = session.registry.call(entry, "riskbound_review", request, result=result)
+            if facts:
+                session.note(**facts)
     session.ledger.plugins = plugins
 
 
 def _course(model: Model, prepared: Prepared, request: EngineRequest, result: Result) -> Course:
     """The engine's policy, or one that is compiled on use. It begins as the engine's assignment does."""
     opening = () if result.assignment is None else _opening(request, result.assignment)
-    if result.policy:
-        return Course(model, course_of(result.policy).table, request.observe, prepared, opening)
-    return Course(model, partial(compile_table, prepared.model, request.observe), request.observe, prepared, opening)
+    compile_on_use = partial(compile_table, prepared.model, request.observe)
+    table = course_of(result.policy).table if result.policy else compile_on_use
+    return Course(model, table, request.observe, prepared, opening)
 
 
 def _opening(request: EngineRequest, assignment: Mapping[str, Value]) -> list[int]:
     """The value indices of the decisions that come before any observation."""
     domains = lowered(request.model).domains
-    visible = (slot for slot in request.problem.slots if slot.observed)
-    return [
-        domains[slot.name].index_of_word(slot.name, assignment[slot.name]) if slot.name in assignment else slot.size
-        for slot in itertools.takewhile(lambda slot: slot.kind == "decision", visible)
-    ]
+    indices = []
+    for slot in request.problem.slots:
+        if not slot.observed:
+            continue
+        if slot.kind != "decision":
+            break
+        if slot.name in assignment:
+            indices.append(domains[slot.name].index_of_word(slot.name, assignment[slot.name]))
+        else:
+            indices.append(slot.size)  # it is inactive
+    return indices
 
 
 def _with_notes(result: Result, session: Session) -> Result:
-    notes, named = session.ledger.notes, {entry.name for entry in fields(Result)}
-    details = {name: fact for name, fact in notes.items() if name not in named}
-    noted = {name: fact for name, fact in notes.items() if name in named}
+    """A note that has the name of a field fills that field. The others go under `details`."""
+    notes = session.ledger.notes
+    field_names = {entry.name for entry in fields(Result)}
+    noted = {name: fact for name, fact in notes.items() if name in field_names}
+    details = {name: fact for name, fact in notes.items() if name not in field_names}
     if "epsilon" in details:
         session.warn(
             f"the exact trade-off is too large, so the cost is proven within {100 * details['epsilon']:g}% of the "
@@ -144,19 +162,25 @@ def _distinct(found: Iterable[Solution], model: Model) -> Iterator[Solution]:
     seen = set()
     for solution in found:
         own = _own(solution.assignment, model)
-        if (key := tuple(own.items())) not in seen:
+        key = tuple(own.items())
+        if key not in seen:
             seen.add(key)
             yield replace(solution, assignment=own)
 
 
 def _in_the_models_terms(result: Result, model: Model) -> Result:
+    """Drops a preparation's variables, and applies `cost_below` and `report_utility`."""
     if result.assignment:
         result = replace(result, assignment=_own(result.assignment, model))
-    if model.cost_below is not None and result.status == "solved":
-        if (result.expected_cost or 0) >= model.cost_below:
+    if result.status != "solved":
+        return result
+    cost = result.expected_cost or 0
+    if model.cost_below is not None:
+        if cost >= model.cost_below:
             return Result(status="infeasible", success_probability=0.0, order=result.order)
         if result.solutions:
-            result = replace(result, solutions=tuple(each for each in result.solutions if each.cost < model.cost_below))
-    if model.report_utility and result.status == "solved":
-        return replace(result, expected_utility=0 - (result.expected_cost or 0))
+            cheap_enough = tuple(each for each in result.solutions if each.cost < model.cost_below)
+            result = replace(result, solutions=cheap_enough)
+    if model.report_utility:
+        return replace(result, expected_utility=-cost)
     return result

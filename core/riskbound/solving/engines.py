@@ -22,7 +22,8 @@ def prepare(model: Model, session: Session, observe: str = "ordered") -> Prepare
     prepared = Prepared(model)
     for kind in PREPARATIONS:
         if kind in problem_of(model).features:
-            request = PrepareRequest(prepared.model, session, observe, partial(_solve_prepared, session, observe))
+            solve = partial(_solve_prepared, session, observe)
+            request = PrepareRequest(prepared.model, session, observe, solve)
             step = session.registry.call(session.chosen(kind), "riskbound_prepare", request)
             prepared = Prepared(step.model, (*prepared.causal_links, *step.causal_links))
     return prepared
@@ -40,7 +41,8 @@ def ranked_solutions(model: Model, session: Session) -> Iterator[Solution]:
     """The checked solutions of a prepared model without chance, cheapest first."""
     request = EngineRequest(model, problem_of(model), session)
     engine = session.chosen("engine", {*request.problem.features, "ranking"})
-    return checked_solutions(session.registry.call(engine, "riskbound_solutions", request), request, engine.name)
+    found = session.registry.call(engine, "riskbound_solutions", request)
+    return checked_solutions(found, request, engine.name)
 
 
 def compile_table(model: Model, observe: str) -> ValueTable:

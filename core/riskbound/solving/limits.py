@@ -26,10 +26,12 @@ def run_limited(
     if limits and not CAN_FORK:
         raise ConfigError("time and memory limits need a system that can fork, such as Linux, macOS or WSL")
     deadline = None if seconds is None else time.monotonic() + seconds
+    memory_bytes = None if mebibytes is None else mebibytes * 2**20
     try:
-        if not (CAN_FORK and (limits or apart or address_space_cap())):
-            return task()
-        return session.in_workers({"the solver": task}, deadline, None if mebibytes is None else mebibytes * 2**20)
+        wants_worker = limits or apart or address_space_cap()
+        if wants_worker and CAN_FORK:
+            return session.in_workers({"the solver": task}, deadline, memory_bytes)
+        return task()
     except LimitReached as reached:
         return _stopped(reached.args[0], session)
     except MemoryError:

@@ -23,21 +23,23 @@ def with_promise(result: Result, course: Course, session: Session) -> Result:
         result = replace(result, dynamically_controllable=bool(result.success_probability))
     if not result.success_probability:
         return result
+    # Distributions are cut to intervals, which can only understate the probability.
+    is_understated = "distributions" in features
     doubt = doubt_about(course)
-    promises = ("lower bound", "unproven") if "distributions" in features else ("achievable", "upper bound")
-    if doubt:
-        session.warn(
-            f"the success probability is {'unproven' if 'distributions' in features else 'an upper bound'}, as its "
-            f"schedules may need foresight: {doubt}; `riskbound simulate` measures what is achieved"
-        )
-    return replace(result, promise=promises[bool(doubt)])
+    if not doubt:
+        return replace(result, promise="lower bound" if is_understated else "achievable")
+    standing = "unproven" if is_understated else "an upper bound"
+    session.warn(
+        f"the success probability is {standing}, as its schedules may need foresight: {doubt}; "
+        "`riskbound simulate` measures what is achieved"
+    )
+    return replace(result, promise="unproven" if is_understated else "upper bound")
 
 
 def doubt_about(course: Course) -> str | None:
     """Why the promise is not proven achievable, or None if it is."""
-    if unseen := [
-        name for name in variables_of(*(link.guard for link in course.problem.links)) if name in course.veiled
-    ]:
+    unseen = course.veiled_in_timing()
+    if unseen:
         return f"the timing depends on {unseen[0]}, which is never seen"
     if all(moment == OUTSET for moment in moments_of(course).values()):
         return None
@@ -45,53 +47,69 @@ def doubt_about(course: Course) -> str | None:
 
 
 class _Proof:
+    """Each of the `doubt` methods gives the first condition that it cannot prove, in words, or else None."""
+
     def __init__(self, course: Course) -> None:
         from riskbound.problem.timing.precedence import Precedence
 
-        self.problem, self.moments = course.problem, moments_of(course)
+        self.problem = course.problem
+        self.moments = moments_of(course)
         self.slots = [step.slot for step in course.steps]
         self.positions = {slot.name: position for position, slot in enumerate(self.slots)}
         self.events = {variable.name: variable.at for variable in course.prepared.model.variables}
         self.arcs = [(arc, link.guard) for link in self.problem.links for arc in link.arcs()]
-        self.pushes: dict[str, list[tuple[str, Formula]]] = {}
+        self.pushes: dict[str, list[tuple[str, Formula]]] = {}  # for each event, those that it must not precede
+        lower_bounds = []
         for (later, earlier, weight), guard in self.arcs:
             if weight <= 0:
                 self.pushes.setdefault(later, []).append((earlier, guard))
+                lower_bounds.append(Link(later, earlier, None, weight, guard))
+        # If the network is known from the outset, the executive keeps all of it. Otherwise only its lower bounds count.
         self.fixed = not self.seen_for(*(link.guard for link in self.problem.links))
-        forward = tuple(Link(u, v, None, w, guard) for (u, v, w), guard in self.arcs if w <= 0)
-        self.order = Precedence(self.problem if self.fixed else replace(self.problem, links=forward))
+        self.order = Precedence(self.problem if self.fixed else replace(self.problem, links=tuple(lower_bounds)))
 
     def seen_for(self, *guards: Formula) -> list[int]:
         """The positions of the observations that the policy needs before it settles these guards."""
-        return self.observations(max(map(self.positions.__getitem__, variables_of(*guards)), default=-1) + 1)
+        last_read = max((self.positions[name] for name in variables_of(*guards)), default=-1)
+        return self.observations(last_read + 1)
 
     def observations(self, end: int) -> list[int]:
-        """The latest first."""
-        return [k for k in reversed(range(end)) if self.moments.get(self.slots[k].name, OUTSET) != OUTSET]
+        """The positions before `end` of what is seen only after the outset, the latest first."""
+        positions = reversed(range(end))
+        return [position for position in positions if self.moments.get(self.slots[position].name, OUTSET) != OUTSET]
 
     def late(self, observations: list[int], event: str, *guards: Formula, strictly: bool = False) -> str | None:
-        for slot in map(self.slots.__getitem__, observations):
+        """The first of the observations that may come after the event or, if `strictly`, at that very event."""
+        for position in observations:
+            slot = self.slots[position]
             moment = self.moments[slot.name]
-            if (
-                moment is END
-                or (strictly and moment == event)
-                or not self.order.holds(moment, event, 0, slot.active, *guards)
-            ):
-                return slot.name if moment is not END else f"{slot.name} (it has no `at`)"
+            if moment is END:
+                return f"{slot.name} (it has no `at`)"
+            if strictly and moment == event:
+                return slot.name
+            if not self.order.holds(moment, event, 0, slot.active, *guards):
+                return slot.name
         return None
 
     def doubt(self) -> str | None:
-        if not self.fixed and "contingent" in self.problem.features:
+        if self.fixed:
+            return self.decision_doubt()
+        if "contingent" in self.problem.features:
             return "uncertain durations are controlled as if the outcomes that guard them were known"
-        return self.decision_doubt() or (None if self.fixed else self.knowledge_doubt() or self.upper_bound_doubt())
+        return self.decision_doubt() or self.knowledge_doubt() or self.upper_bound_doubt()
 
     def decision_doubt(self) -> str | None:
+        """By each variable's event, the decisions up to it must have seen all that the policy shows them."""
+        last_decision = None
         for position, slot in enumerate(self.slots):
-            if (event := self.events[slot.name]) is None:
+            if slot.kind == "decision":
+                last_decision = position
+            event = self.events[slot.name]
+            if event is None or last_decision is None:
                 continue
-            decisions = [k for k in range(position + 1) if self.slots[k].kind == "decision"]
-            if decisions and (name := self.late(self.observations(decisions[-1]), event, slot.active)):
-                return f"{self.slots[decisions[-1]].name} may be due before {name} is seen"
+            name = self.late(self.observations(last_decision), event, slot.active)
+            if name:
+                return f"{self.slots[last_decision].name} may be due before {name} is seen"
             if slot.kind == "decision" and self.problem.risk_bound is not None:
                 for later in self.slots[position + 1 :]:
                     moment = self.moments.get(later.name)
@@ -100,27 +118,37 @@ class _Proof:
         return None
 
     def knowledge_doubt(self) -> str | None:
-        touching: dict[str, dict[Formula, None]] = {}
-        for link in self.problem.links:
-            for event in (link.start, link.end):
-                touching.setdefault(event, {})[link.guard] = None
-        for slot in self.slots:
-            if (event_of := self.events[slot.name]) in touching:
-                touching[event_of][slot.active] = None
-        for event, guards in touching.items():
+        """Before each event, it must be known which of its lower bounds apply."""
+        for event, guards in self.guards_by_event().items():
             timed_by = self.seen_for(*(guard for _, guard in self.pushes.get(event, ())))
-            for guard in [TRUE] if TRUE in guards else guards:
-                # Where the event happens only under a guard, that guard must be settled in time too.
-                if name := self.late(timed_by, event, guard, strictly=True) or self.late(
-                    self.seen_for(guard), event, guard
-                ):
+            occasions = [TRUE] if TRUE in guards else list(guards)
+            for guard in occasions:
+                name = self.late(timed_by, event, guard, strictly=True)
+                if not name:  # where the event happens only under a guard, that guard must be settled in time too
+                    name = self.late(self.seen_for(guard), event, guard)
+                if name:
                     return f"{event} may have to be timed before {name} is seen"
         return None
+
+    def guards_by_event(self) -> dict[str, dict[Formula, None]]:
+        """The guards under which each event of the network happens: those of its links and of its variables."""
+        guards: dict[str, dict[Formula, None]] = {}
+        for link in self.problem.links:
+            for end in (link.start, link.end):
+                guards.setdefault(end, {})[link.guard] = None
+        for slot in self.slots:
+            event = self.events[slot.name]
+            if event in guards:
+                guards[event][slot.active] = None
+        return guards
 
     def upper_bound_doubt(self) -> str | None:
         """An upper bound never delays its start if all that can delay its end comes after that start."""
         for (start, end, weight), guard in self.arcs:
-            reached, pending = {start, end}, [end] if weight > 0 else []
+            if weight <= 0:
+                continue
+            reached = {start, end}
+            pending = [end]
             while pending:
                 for earlier, other in self.pushes.get(pending.pop(), ()):
                     if not self.order.holds(start, earlier, 0, guard, other):

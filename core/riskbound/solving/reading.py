@@ -17,7 +17,11 @@ from riskbound.model.model import Model
 
 
 def load(path: FilePath, *, config: ConfigSource = None) -> Any:
-    """The Model, EpisodicModel or PlanningModel in a file of any installed format."""
+    """The Model, EpisodicModel or PlanningModel in a file of any installed format.
+
+    `config` is as for `solve`, and holds the formats' settings. What a format warns of goes through Python's
+    `warnings`. Raises InputError, which names the file and, where it can, the line and the item at fault.
+    """
     session = Session(config)
     model = read_file(path, session)
     for message in session.ledger.warnings:
@@ -26,19 +30,19 @@ def load(path: FilePath, *, config: ConfigSource = None) -> Any:
 
 
 def read_file(path: FilePath, session: Session, needs: Collection[str] = ()) -> Any:
-    """`needs` limits the formats to those with these features."""
+    """The model in a file, of whatever kind. `needs` limits the formats to those with these features."""
     request = ReadRequest(os.fspath(path), read_bytes(path), session, partial(_read_other, session))
     with in_file(request.path):
-        model = session.registry.call(_format_of(request, session.registry, needs), "riskbound_read", request)
-    return model
+        reader = _format_of(request, session.registry, needs)
+        return session.registry.call(reader, "riskbound_read", request)
 
 
 def read_decision_model(path: FilePath, session: Session) -> Model:
+    """As `read_file`, but a model of another kind is an InputError."""
     model = read_file(path, session)
     if not isinstance(model, Model):
-        raise InputError(
-            "this command takes a decision model; `solve` and `report` take the others", file=os.fspath(path)
-        )
+        cause = "this command takes a decision model; `solve` and `report` take the others"
+        raise InputError(cause, file=os.fspath(path))
     return model
 
 
@@ -52,10 +56,12 @@ def _format_of(request: ReadRequest, registry: Registry, needs: Collection[str])
         raise InputError("this is a saved policy, not a problem; use `riskbound query` or Policy.load")
     formats = [entry for entry in registry.supporting("format", needs) if not entry.unavailable]
     by_name = [entry for entry in formats if request.path.lower().endswith(entry.info.extensions)]
-    for entry in (*by_name, *(entry for entry in formats if entry not in by_name)):
+    others = [entry for entry in formats if entry not in by_name]
+    for entry in (*by_name, *others):
         if registry.call(entry, "riskbound_recognise", request):
             return entry
     if not by_name:
-        known = listing(sorted({extension for entry in formats for extension in entry.info.extensions}), 30)
+        extensions = {extension for entry in formats for extension in entry.info.extensions}
+        known = listing(sorted(extensions), most=30)
         raise InputError(f"neither the name nor the content matches a known format ({known})")
     return by_name[-1]
