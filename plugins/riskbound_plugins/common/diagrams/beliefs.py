@@ -1,8 +1,11 @@
 """Turns an unfolding with hidden variables into one over beliefs, with a layer for each visible variable.
 
-A belief is a distribution over the states of the given unfolding. Those states already forget whatever no longer
-matters, so beliefs do too. Two that agree to 42 bits in every entry are one node. Masses are Wide, since
-findings can make a state less likely than any float and later ones bring it back.
+A belief is a distribution over the states of the given unfolding, updated by Bayes's rule. It holds all that a
+visible history says about the future, so the best policy over beliefs is the best over histories. The states
+already forget whatever no longer matters, so beliefs do too.
+
+Two beliefs that agree to 42 bits in every entry are one node. Masses are Wide, since findings can make a state
+less likely than any float and later ones bring it back.
 """
 
 from collections.abc import Callable
@@ -16,12 +19,16 @@ from riskbound_plugins.common.diagrams.flat import Nodes
 from riskbound_plugins.common.diagrams.money import Money
 from riskbound_plugins.common.diagrams.unfolding import Floats, Layer, Unfolding
 
+_MANTISSA_BITS = 52
 _DROPPED_BITS = 10
 _SALTS = (0x9E3779B97F4A7C15, 0xD1B54A32D192ED03)
 
 
 class _Beliefs(NamedTuple):
-    """Entries sorted by belief and then state. A belief after an impossible observation has none."""
+    """`number` beliefs as sparse entries: the belief `owners[i]` gives the mass `masses[i]` to `states[i]`.
+
+    Entries are sorted by belief and then state. A belief after an impossible observation has none.
+    """
 
     number: int
     owners: Nodes
@@ -40,34 +47,43 @@ class _Moves(NamedTuple):
 
 
 def over_beliefs(unfolding: Unfolding, progress: Callable[[int, int], None]) -> Unfolding:
-    beliefs = _Beliefs(1, np.zeros(1, np.int64), np.zeros(1, np.int64), Wide.of(np.ones(1)))
+    """The unfolding as the agent sees it: its states are beliefs, and the hidden layers are summed out."""
+    money = unfolding.money
+    upfront = unfolding.upfront
+    beliefs = _Beliefs(1, owners=np.zeros(1, np.int64), states=np.zeros(1, np.int64), masses=Wide.of(np.ones(1)))
     layers: list[Layer] = []
-    upfront, money = unfolding.upfront, unfolding.money
     for done, layer in enumerate(unfolding.layers):
         progress(done, len(unfolding.layers))
         if layer.slot.observed:
             visible, beliefs = _branch(layer, beliefs, money)
             layers.append(visible)
             continue
-        # What a hidden step costs is charged to the visible step before it.
         following, _, owed = _gather(_moves(layer, beliefs), beliefs.number, money)
         beliefs, numbers = _distinct(following)
+        # What a hidden step costs is charged to the visible step before it.
         if layers:
             last = layers[-1]
             layers[-1] = replace(last, children=numbers[last.children], paid=last.paid + owed[last.children])
         else:
             upfront += owed[0]
+    return Unfolding(layers, _mean_success(beliefs, unfolding.final), upfront, money)
+
+
+def _mean_success(beliefs: _Beliefs, final: Floats) -> Floats:
     masses = beliefs.masses.floats()
-    won = np.bincount(beliefs.owners, masses * unfolding.final[beliefs.states], beliefs.number)
+    won = np.bincount(beliefs.owners, masses * final[beliefs.states], beliefs.number)
     whole = np.bincount(beliefs.owners, masses, beliefs.number)
-    return Unfolding(layers, won / np.maximum(whole, TINY), upfront, money)
+    mean: Floats = won / np.maximum(whole, TINY)
+    return mean
 
 
 def _moves(layer: Layer, beliefs: _Beliefs) -> _Moves:
     weights = layer.weights[beliefs.states]
-    if layer.slot.kind == "decision":  # where the decision is inactive, every value acts as the inactive one
-        entries, values = (each.ravel() for each in np.indices(weights.shape))
-        columns = np.where(weights[entries, values] > 0, values, weights.argmax(axis=1)[entries])
+    if layer.slot.kind == "decision":
+        entries, values = np.indices(weights.shape).reshape(2, -1)
+        # Where the decision is inactive, every value acts as the inactive one.
+        fallbacks = weights.argmax(axis=1)[entries]
+        columns = np.where(weights[entries, values] > 0, values, fallbacks)
         masses = beliefs.masses[entries]
     else:
         entries, values = np.nonzero(weights)
@@ -81,9 +97,12 @@ def _gather(moves: _Moves, count: int, money: Money) -> tuple[_Beliefs, Floats, 
     """For each of `count` owners: the belief that its moves make, their probability, and their mean cost."""
     totals = moves.masses.group_sums(moves.owners, count)
     shares = moves.masses / totals[moves.owners]
+
+    # Moves of one owner that reach the same state become one entry.
     width = int(moves.states.max()) + 1
-    distinct, places = np.unique(moves.owners * width + moves.states, return_inverse=True)
-    beliefs = _Beliefs(count, distinct // width, distinct % width, shares.group_sums(places, len(distinct)))
+    keys, places = np.unique(moves.owners * width + moves.states, return_inverse=True)
+    beliefs = _Beliefs(count, owners=keys // width, states=keys % width, masses=shares.group_sums(places, len(keys)))
+
     weights = money.numbers(shares.floats())
     spent = money.group_sums(moves.owners, weights * moves.paid, count)
     whole = money.group_sums(moves.owners, weights, count)
@@ -91,35 +110,58 @@ def _gather(moves: _Moves, count: int, money: Money) -> tuple[_Beliefs, Floats, 
 
 
 def _branch(layer: Layer, beliefs: _Beliefs, money: Money) -> tuple[Layer, _Beliefs]:
-    shape = beliefs.number, layer.weights.shape[1]
+    """The layer of a visible variable, and the beliefs after it: one for each belief and value, less repeats."""
+    size = layer.weights.shape[1]
     moves = _moves(layer, beliefs)
-    by_value = moves._replace(owners=moves.owners * shape[1] + moves.values)
-    following, weights, paid = _gather(by_value, shape[0] * shape[1], money)
+    by_value = moves._replace(owners=moves.owners * size + moves.values)
+    following, weights, paid = _gather(by_value, beliefs.number * size, money)
     if layer.slot.kind == "decision":
-        columns = layer.weights[beliefs.states].T
-        allowed = np.column_stack([np.bincount(beliefs.owners, column, beliefs.number) for column in columns]) > 0
-        weights = (allowed | ~allowed.any(axis=1, keepdims=True)).astype(np.float64)
+        weights = _options(layer, beliefs)
     following, numbers = _distinct(following)
+    shape = beliefs.number, size
     return Layer(layer.slot, numbers.reshape(shape), weights.reshape(shape), paid.reshape(shape)), following
 
 
+def _options(layer: Layer, beliefs: _Beliefs) -> Floats:
+    """1 for each value that some state of the belief allows. An impossible belief allows them all."""
+    columns = layer.weights[beliefs.states].T
+    allowing = [np.bincount(beliefs.owners, column, beliefs.number) for column in columns]
+    allowed = np.column_stack(allowing) > 0
+    impossible = ~allowed.any(axis=1, keepdims=True)
+    options: Floats = (allowed | impossible).astype(np.float64)
+    return options
+
+
 def _distinct(beliefs: _Beliefs) -> tuple[_Beliefs, Nodes]:
-    """The beliefs without repeats, found by a 128-bit hash, and each given one's number among them."""
-    half_step, dropped = np.uint64(1 << _DROPPED_BITS - 1), np.uint64(_DROPPED_BITS)
-    rounded = (beliefs.masses.mantissas.view(np.uint64) + half_step) >> dropped
-    # Added where a float keeps its exponent, so that a mantissa which rounds up to 1 carries into it.
-    rounded += beliefs.masses.exponents.view(np.uint64) << np.uint64(52 - _DROPPED_BITS)
+    """The beliefs without repeats, and each given one's number among them."""
+    _, firsts, numbers = np.unique(_hashes(beliefs), return_index=True, return_inverse=True)
+    new_owners = numbers[beliefs.owners]
+    kept = np.flatnonzero(firsts[new_owners] == beliefs.owners)
+    kept = kept[np.argsort(new_owners[kept], kind="stable")]
+    return _Beliefs(len(firsts), new_owners[kept], beliefs.states[kept], beliefs.masses[kept]), numbers
+
+
+def _hashes(beliefs: _Beliefs) -> Nodes:
+    """128 bits for each belief: the sum, over its entries, of a hash of the state and the rounded mass."""
+    rounded = _rounded(beliefs.masses)
     hashes = np.zeros((beliefs.number, 2), dtype=np.uint64)
     for half, salt in enumerate(_SALTS):
-        words = _scrambled(_scrambled(beliefs.states.astype(np.uint64) + np.uint64(salt)) ^ rounded)
-        np.add.at(hashes[:, half], beliefs.owners, words)
-    _, firsts, numbers = np.unique(hashes.view("V16").ravel(), return_index=True, return_inverse=True)
-    kept = np.flatnonzero(firsts[numbers[beliefs.owners]] == beliefs.owners)
-    kept = kept[np.argsort(numbers[beliefs.owners[kept]], kind="stable")]
-    return _Beliefs(len(firsts), numbers[beliefs.owners[kept]], beliefs.states[kept], beliefs.masses[kept]), numbers
+        state_words = _scrambled(beliefs.states.astype(np.uint64) + np.uint64(salt))
+        np.add.at(hashes[:, half], beliefs.owners, _scrambled(state_words ^ rounded))
+    return hashes.view("V16").ravel()
+
+
+def _rounded(masses: Wide) -> Nodes:
+    """Each mass as one word, without the last bits of its mantissa."""
+    half_step = np.uint64(1 << (_DROPPED_BITS - 1))
+    rounded: Nodes = (masses.mantissas.view(np.uint64) + half_step) >> np.uint64(_DROPPED_BITS)
+    # Added where a float keeps its exponent, so that a mantissa which rounds up to 1 carries into it.
+    rounded += masses.exponents.view(np.uint64) << np.uint64(_MANTISSA_BITS - _DROPPED_BITS)
+    return rounded
 
 
 def _scrambled(words: Nodes) -> Nodes:
-    words = (words ^ words >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    words = (words ^ words >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return words ^ words >> np.uint64(31)
+    """The mixing step of SplitMix64."""
+    words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return words ^ (words >> np.uint64(31))

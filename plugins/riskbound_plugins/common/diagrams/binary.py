@@ -18,14 +18,17 @@ class BddManager(Protocol):
 
     def __init__(self, count: int) -> None: ...
 
-    def variable(self, number: int) -> Any: ...
+    def variable(self, number: int) -> Any:
+        """The function that is true where this variable is. Numbers count from 0."""
 
-    def ite(self, condition: Any, then: Any, otherwise: Any) -> Any: ...
+    def ite(self, condition: Any, then: Any, otherwise: Any) -> Any:
+        """The function that is `then` where the condition holds, and `otherwise` elsewhere."""
 
     def and_exists(self, left: Any, right: Any, variables: Sequence[int]) -> Any:
         """The conjunction with the variables quantified away."""
 
-    def size(self, function: Any) -> int: ...
+    def size(self, function: Any) -> int:
+        """The number of nodes in the function's diagram."""
 
     def allow_reordering(self) -> bool:
         """Let the package move variables as it sees fit. False if it cannot."""
@@ -36,7 +39,8 @@ class BddManager(Protocol):
     def reorder(self, order: Sequence[int]) -> None:
         """Put these variables at the levels, and keep them there. Only after allow_reordering gave True."""
 
-    def export(self, roots: Sequence[Any]) -> BinaryNodes: ...
+    def export(self, roots: Sequence[Any]) -> BinaryNodes:
+        """A copy of the nodes that the roots reach, which outlives the manager."""
 
 
 class BinaryAlgebra:
@@ -44,29 +48,36 @@ class BinaryAlgebra:
 
     def __init__(self, backend: type[BddManager], sizes: Mapping[str, int]) -> None:
         self._sizes = list(sizes.values())
-        self._starts = [0, *itertools.accumulate((size - 1).bit_length() for size in self._sizes)]
-        self._manager = backend(self._starts[-1])
-        self.true, self.false = self._manager.true, self._manager.false
-        self._bits = {
-            name: [self._manager.variable(level) for level in reversed(range(*span))]
-            for name, span in zip(sizes, itertools.pairwise(self._starts), strict=True)
-        }
+        widths = [(size - 1).bit_length() for size in self._sizes]
+        self._starts = [0, *itertools.accumulate(widths)]  # each variable's first level
+        self._manager = backend(sum(widths))
+        self.true = self._manager.true
+        self.false = self._manager.false
+        self._bits: dict[str, list[Any]] = {}  # the lowest first
+        for name, (start, end) in zip(sizes, itertools.pairwise(self._starts), strict=True):
+            self._bits[name] = [self._manager.variable(level) for level in reversed(range(start, end))]
 
     def select(self, variable: str, branches: Sequence[Any]) -> Any:
-        ite, bits = self._manager.ite, self._bits[variable]
-        branches = [*branches, *[branches[-1]] * ((1 << len(bits)) - len(branches))]
+        """The function that is `branches[i]` where the variable has value index i."""
+        ite = self._manager.ite
+        bits = self._bits[variable]
+        spare_codes = (1 << len(bits)) - len(branches)
+        branches = list(branches) + [branches[-1]] * spare_codes
         for bit in bits:
             pairs = zip(branches[::2], branches[1::2], strict=True)
             branches = [low if low is high else ite(bit, high, low) for low, high in pairs]
         return branches[0]
 
     def export(self, roots: Sequence[Any]) -> "_BinaryDiagram":
+        """The functions as a FlatDiagram, in which one step passes all the bits of a variable."""
         return _BinaryDiagram(self._manager.export(roots), self._sizes, self._starts)
 
 
 class _BinaryDiagram:
     def __init__(self, nodes: BinaryNodes, sizes: Sequence[int], starts: Sequence[int]) -> None:
-        self.roots, self._sizes, self._starts = nodes.roots, sizes, starts
+        self.roots = nodes.roots
+        self._sizes = sizes
+        self._starts = starts
         self._levels = np.array(nodes.levels, dtype=np.int32)
         self._children = np.array([nodes.lows, nodes.highs], dtype=np.int32).T.copy()
 
@@ -76,6 +87,7 @@ class _BinaryDiagram:
     def advance(self, nodes: Nodes, position: int) -> Nodes:
         reached = nodes
         for level in range(self._starts[position], self._starts[position + 1]):
-            reached = np.where((self._levels[reached] == level)[:, None], self._children[reached], reached[:, None])
-            reached = reached.ravel()
-        return reached.reshape(len(nodes), -1)[:, : self._sizes[position]]
+            tests_this_bit = self._levels[reached] == level
+            reached = np.where(tests_this_bit[:, None], self._children[reached], reached[:, None]).ravel()
+        by_code = reached.reshape(len(nodes), -1)
+        return by_code[:, : self._sizes[position]]

@@ -7,11 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 Nodes = NDArray[np.integer[Any]]
+FALSE_NODE = 0
+TRUE_NODE = 1
 
 
 class FlatDiagram(Protocol):
+    """Several functions in one ordered diagram, which many nodes can step through at once."""
+
     @property
-    def roots(self) -> Sequence[int]: ...
+    def roots(self) -> Sequence[int]:
+        """The node of each exported function, in the order given."""
 
     def position(self, node: int) -> int:
         """The position of the variable that an inner node tests."""
@@ -35,13 +40,21 @@ class MultiValued:
     def __init__(
         self, sizes: Sequence[int], positions: Nodes, offsets: Nodes, children: Nodes, roots: Sequence[int]
     ) -> None:
-        self.sizes, self.positions, self.offsets, self.children, self.roots = sizes, positions, offsets, children, roots
+        self.sizes = sizes
+        self.positions = positions
+        self.offsets = offsets
+        self.children = children
+        self.roots = roots
 
     def position(self, node: int) -> int:
+        """The position of the variable that an inner node tests."""
         return int(self.positions[node])
 
     def advance(self, nodes: Nodes, position: int) -> Nodes:
-        following = np.repeat(nodes[:, None], self.sizes[position], axis=1)
-        here = np.flatnonzero(self.positions[nodes] == position)
-        following[here] = self.children[self.offsets[nodes[here], None] + np.arange(self.sizes[position])]
+        """For each node, a row of its children; or of itself, if it tests a later variable."""
+        size = self.sizes[position]
+        following = np.repeat(nodes[:, None], size, axis=1)
+        testing = np.flatnonzero(self.positions[nodes] == position)
+        first_edges = self.offsets[nodes[testing], None]
+        following[testing] = self.children[first_edges + np.arange(size)]
         return following

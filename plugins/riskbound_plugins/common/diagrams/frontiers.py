@@ -1,6 +1,11 @@
-"""Every undominated plan of every state."""
+"""Every undominated plan of every state.
 
-from collections.abc import Callable
+A plan is dominated if another is at least as successful and no dearer. Swapping a dominated part of a plan for
+the better one never hurts the whole, so each layer needs only the undominated plans of the next. A decision takes
+their union over its options. A chance variable takes every weighted sum of one plan for each outcome.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,103 +17,137 @@ from riskbound_plugins.common.diagrams.money import Money
 from riskbound_plugins.common.diagrams.plans import Plans
 from riskbound_plugins.common.diagrams.unfolding import Floats, Layer, Unfolding
 
-_BATCH = 1_000_000
+_BATCH = 1_000_000  # the most candidate plans in memory at once
 _STEP_OVERHEAD = 100  # what handling one more array costs, in candidate plans
+_ROUNDING = 4e-16
 
 
 class TooManyPlansError(Exception):
-    pass
+    """The frontiers would take more work than was allowed."""
 
 
 class _Points(NamedTuple):
+    """Candidate plans of one state, with the fields of Plans."""
+
     success: Floats
     cost: Floats
     gross: Floats
     picks: Nodes
 
-    def take(self, chosen: Nodes) -> "_Points":
+    def take(self, chosen: Nodes | slice) -> "_Points":
         return _Points(self.success[chosen], self.cost[chosen], self.gross[chosen], self.picks[chosen])
+
+
+def _concatenated(parts: Sequence[_Points]) -> _Points:
+    by_field = zip(*parts, strict=True)
+    return _Points(*map(np.concatenate, by_field))
 
 
 def undominated_plans(
     unfolding: Unfolding, most_work: float, slack: float, progress: Callable[[int, int], None]
 ) -> list[Plans]:
     """Exact when `slack` is 0. Otherwise each true plan is matched in success by one at most `slack` dearer."""
-    merges = sum(layer.children.shape[1] for layer in unfolding.layers if layer.slot.kind == "chance")
-    builder = _Builder(most_work, slack / max(merges, 1), unfolding.money)
+    # Each outcome that is added may lose one grain, so the slack is shared among them.
+    outcomes = sum(layer.children.shape[1] for layer in unfolding.layers if layer.slot.kind == "chance")
+    builder = _Builder(most_work, slack / max(outcomes, 1), unfolding.money)
     layers = [Plans.final(unfolding)]
     for done, layer in enumerate(reversed(unfolding.layers)):
         progress(done, len(unfolding.layers))
-        build = builder.decision if layer.slot.kind == "decision" else builder.chance
-        found = [build(layer, state, layers[-1]) for state in range(len(layer.children))]
-        starts = np.cumsum([0, *(len(points.success) for points in found)])
-        success, cost, gross, picks = map(np.concatenate, zip(*found, strict=True))
-        choices = picks.argmax(axis=1) if layer.slot.kind == "decision" else np.zeros(len(picks), np.int64)
-        layers.append(Plans(starts, np.minimum(success, 1), cost, gross, choices, picks))
+        layers.append(builder.plans(layer, below=layers[-1]))
     return layers[::-1]
 
 
 class _Builder:
-    def __init__(self, work_left: float, grain: float, money: Money) -> None:
-        self.work_left, self.grain, self.money = work_left, grain, money
+    """Builds frontiers within a budget of work. Costs within one `grain` count as equal."""
 
-    def spend(self, candidates: int) -> None:
-        self.work_left -= candidates + _STEP_OVERHEAD
-        if self.work_left < 0:
+    def __init__(self, work_left: float, grain: float, money: Money) -> None:
+        self._work_left = work_left
+        self._grain = grain
+        self._money = money
+
+    def plans(self, layer: Layer, below: Plans) -> Plans:
+        is_decision = layer.slot.kind == "decision"
+        build = self._decision if is_decision else self._chance
+        frontiers = [build(layer, state, below) for state in range(len(layer.children))]
+        starts = np.cumsum([0, *(len(frontier.success) for frontier in frontiers)])
+        success, cost, gross, picks = _concatenated(frontiers)
+        choices = picks.argmax(axis=1) if is_decision else np.zeros(len(picks), np.int64)
+        return Plans(starts, np.minimum(success, 1), cost, gross, choices, picks)
+
+    def _spend(self, candidates: int) -> None:
+        self._work_left -= candidates + _STEP_OVERHEAD
+        if self._work_left < 0:
             raise TooManyPlansError
 
-    def decision(self, layer: Layer, state: int, below: Plans) -> _Points:
+    def _decision(self, layer: Layer, state: int, below: Plans) -> _Points:
         allowed = np.flatnonzero(layer.weights[state])
         children = layer.children[state, allowed]
         counts = below.starts[children + 1] - below.starts[children]
-        plans, values = ranges(below.starts[children], counts), np.repeat(allowed, counts)
-        self.spend(len(plans))
-        picks = np.full((len(plans), layer.children.shape[1]), -1)
+        plans = ranges(below.starts[children], counts)
+        values = np.repeat(allowed, counts)
+        self._spend(len(plans))
+        picks = np.full((len(plans), layer.children.shape[1]), -1)  # -1 for each value that is not chosen
         picks[np.arange(len(plans)), values] = plans
         paid = layer.paid[state, values]
-        points = _Points(
-            below.success[plans], below.cost[plans] + paid, below.gross[plans] + self.money.gross(paid), picks
-        )
-        return points.take(self.undominated(points.success, points.cost, points.gross, 0))
+        cost = below.cost[plans] + paid
+        gross = below.gross[plans] + self._money.gross(paid)
+        return self._pruned(_Points(below.success[plans], cost, gross, picks), grain=0)
 
-    def chance(self, layer: Layer, state: int, below: Plans) -> _Points:
+    def _chance(self, layer: Layer, state: int, below: Plans) -> _Points:
+        """Adds one outcome at a time and prunes in between, so that the full product is never listed."""
         children = layer.children[state]
-        shares, nothing = self.money.shares(layer.weights[state]), np.zeros(1, self.money.dtype)
-        points = _Points(np.zeros(1), nothing, nothing, below.starts[children][None, :])
+        shares = self._money.shares(layer.weights[state])
+        nothing = np.zeros(1, self._money.dtype)
+        safest_plans = below.starts[children]  # an impossible outcome keeps this pick
+        points = _Points(np.zeros(1), nothing, nothing, safest_plans[None, :])
         for value in np.flatnonzero(layer.weights[state]).tolist():
-            plans = np.arange(below.starts[children[value]], below.starts[children[value] + 1])
-            weight, paid = layer.weights[state, value], layer.paid[state, value]
-            self.spend(len(plans) * len(points.success))
-            success = np.maximum(weight * below.success[plans], np.minimum(below.success[plans], TINY))
-            branch = _Points(
-                success,
-                shares[value] * (below.cost[plans] + paid),
-                shares[value] * (below.gross[plans] + self.money.gross(paid)),
-                plans,
+            child = children[value]
+            plans = np.arange(below.starts[child], below.starts[child + 1])
+            self._spend(len(plans) * len(points.success))
+            success = below.success[plans]
+            paid = layer.paid[state, value]
+            outcome = _Points(
+                success=np.maximum(layer.weights[state, value] * success, np.minimum(success, TINY)),
+                cost=shares[value] * (below.cost[plans] + paid),
+                gross=shares[value] * (below.gross[plans] + self._money.gross(paid)),
+                picks=plans,
             )
-            step = max(1, _BATCH // len(points.success))
-            parts = [
-                self.sums(points, branch.take(np.arange(first, min(first + step, len(plans)))), value)
-                for first in range(0, len(plans), step)
-            ]
-            points = _Points(*map(np.concatenate, zip(*parts, strict=True)))
-            if len(parts) > 1 or self.grain:
-                points = points.take(self.undominated(points.success, points.cost, points.gross, self.grain))
+            points = self._with_outcome(points, outcome, value)
         return points
 
-    def sums(self, points: _Points, branch: _Points, value: int) -> _Points:
-        success, cost, gross = (np.add.outer(b, a).ravel() for a, b in zip(points[:3], branch[:3], strict=True))
-        kept = self.undominated(success, cost, gross, 0)
-        picks = points.picks[kept % len(points.success)]
-        picks[:, value] = branch.picks[kept // len(points.success)]
+    def _with_outcome(self, points: _Points, outcome: _Points, value: int) -> _Points:
+        step = max(1, _BATCH // len(points.success))
+        batches = [outcome.take(slice(first, first + step)) for first in range(0, len(outcome.success), step)]
+        sums = _concatenated([self._sums(points, batch, value) for batch in batches])
+        if len(batches) > 1 or self._grain:
+            return self._pruned(sums, self._grain)
+        return sums
+
+    def _sums(self, points: _Points, outcome: _Points, value: int) -> _Points:
+        """The undominated sums of a point and a plan for one more outcome."""
+        success = np.add.outer(outcome.success, points.success).ravel()
+        cost = np.add.outer(outcome.cost, points.cost).ravel()
+        gross = np.add.outer(outcome.gross, points.gross).ravel()
+        kept = self._undominated(success, cost, gross, grain=0)
+        of_outcome, of_points = np.divmod(kept, len(points.success))
+        picks = points.picks[of_points]
+        picks[:, value] = outcome.picks[of_outcome]
         return _Points(success[kept], cost[kept], gross[kept], picks)
 
-    def undominated(self, success: Floats, cost: Floats, gross: Floats, grain: float) -> Nodes:
+    def _pruned(self, points: _Points, grain: float) -> _Points:
+        return points.take(self._undominated(points.success, points.cost, points.gross, grain))
+
+    def _undominated(self, success: Floats, cost: Floats, gross: Floats, grain: float) -> Nodes:
         """The points to keep, most successful first, each clearly cheaper than all before it."""
         order = np.argsort(-success, kind="stable")
-        cheapest_before = np.concatenate([[self.money.infinity], np.minimum.accumulate(cost[order])[:-1]])
-        order = order[cost[order] < cheapest_before - self.money.tie * gross[order]]
-        order = order[np.append(success[order[1:]] < success[order[:-1]] * (1 - 4e-16), True)]
+        cheapest_before = np.concatenate([[self._money.infinity], np.minimum.accumulate(cost[order])[:-1]])
+        clearly_cheaper = cost[order] < cheapest_before - self._money.tie * gross[order]
+        order = order[clearly_cheaper]
+        # Of points that are equally successful, the last is now the cheapest.
+        safer_than_next = success[order[1:]] < success[order[:-1]] * (1 - _ROUNDING)
+        order = order[np.append(safer_than_next, True)]
         if grain:
-            order = order[np.append(True, np.diff(np.floor(cost[order].astype(float) / grain)) != 0)]
+            grains = np.floor(cost[order].astype(float) / grain)
+            first_of_its_grain = np.append(True, np.diff(grains) != 0)
+            order = order[first_of_its_grain]
         return np.asarray(order)

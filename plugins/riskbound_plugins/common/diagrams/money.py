@@ -18,8 +18,9 @@ from riskbound.plugin import TIE, Problem, variables_of
 from riskbound_plugins.common.arrays import Array
 
 _WIDEST_FOR_FLOATS = 10**10  # the ratio of all amounts to the smallest step
-_SPARE_DIGITS = 34
 _FINEST_FOR_FLOATS = Fraction(1, 10**200)
+_EXACT_IN_FLOATS = 2**53  # whole numbers below this
+_SPARE_DIGITS = 34
 
 
 class Money:
@@ -33,6 +34,7 @@ class Money:
         self.unit = unit
 
     def amount(self, amount: Fraction) -> Any:
+        """One of the model's amounts as a cost in this arithmetic."""
         return float(amount * self.unit)
 
     def numbers(self, floats: Any) -> Any:
@@ -48,6 +50,7 @@ class Money:
         return abs(costs)
 
     def group_sums(self, groups: Array, costs: Array, count: int) -> Array:
+        """The total of each of `count` groups, where cost i belongs to `groups[i]`."""
         return np.bincount(groups, costs, count).astype(np.float64)
 
     def floats(self, costs: Any) -> Array:
@@ -67,10 +70,13 @@ class FineMoney(Money):
         self._step: Any = self.amount(step)
 
     def amount(self, amount: Fraction) -> Decimal:
+        """Rounded to the precision that `money_for` has set."""
         return Decimal(amount.numerator) / amount.denominator
 
     def numbers(self, floats: Any) -> Any:
-        return np.frompyfunc(lambda number: Decimal(repr(float(number))), 1, 1)(floats)
+        """Each float becomes the decimal that it prints as, so that 0.1 is exactly a tenth."""
+        as_decimals = np.frompyfunc(lambda number: Decimal(repr(float(number))), 1, 1)
+        return as_decimals(floats)
 
     def shares(self, weights: Array) -> Array:
         """Each row sums to 1 in full precision, so that a cost on every branch is paid exactly once."""
@@ -79,9 +85,11 @@ class FineMoney(Money):
         return np.asarray(shares / np.where(totals > 0, totals, 1))
 
     def gross(self, costs: Array) -> Array:
+        """Capped at the smallest step, so that a huge cost cannot turn a real difference into a tie."""
         return np.asarray(np.minimum(abs(costs), self._step))
 
     def group_sums(self, groups: Array, costs: Array, count: int) -> Array:
+        """The totals as decimals, which `bincount` would round to floats."""
         sums = np.full(count, Decimal(0))
         np.add.at(sums, groups, costs)
         return sums
@@ -91,28 +99,37 @@ class FineMoney(Money):
 def money_for(problem: Problem) -> Iterator[Money]:
     """The arithmetic that the problem's costs need. It holds within the block."""
     amounts, unit = problem.whole_costs
-    total, step = sum(map(abs, amounts)), _smallest_step(problem)
-    if total <= _WIDEST_FOR_FLOATS * step and Fraction(step, unit) >= _FINEST_FOR_FLOATS:
-        yield Money(unit if max(unit, total) < 2**53 else 1)
+    total = sum(map(abs, amounts))
+    step = _smallest_step(problem)
+    floats_suffice = total <= _WIDEST_FOR_FLOATS * step and Fraction(step, unit) >= _FINEST_FOR_FLOATS
+    if floats_suffice:
+        stays_whole = max(unit, total) < _EXACT_IN_FLOATS
+        yield Money(unit if stays_whole else 1)
         return
-    digits = (total // step).bit_length() // 3
-    with decimal.localcontext(decimal.Context(digits + _SPARE_DIGITS, traps=[decimal.InvalidOperation])):
+    digits = (total // step).bit_length() // 3  # a digit holds a little over three bits
+    precision = decimal.Context(digits + _SPARE_DIGITS, traps=[decimal.InvalidOperation])
+    with decimal.localcontext(precision):
         yield FineMoney(Fraction(step, unit))
 
 
 def _smallest_step(problem: Problem) -> int:
     """The least gap, in whole costs, among 0 and the amounts that are charged on the same variables."""
+    amounts, unit = problem.whole_costs
     by_scope: dict[frozenset[str], set[int]] = {}
-    for charge, amount in zip(problem.charges, problem.whole_costs[0], strict=True):
-        by_scope.setdefault(frozenset(variables_of(charge.guard)), {0}).add(amount)
+    for charge, amount in zip(problem.charges, amounts, strict=True):
+        scope = frozenset(variables_of(charge.guard))
+        by_scope.setdefault(scope, {0}).add(amount)
     gaps = []
-    for amounts in by_scope.values():
-        pairs = itertools.pairwise(sorted(amounts))
-        gaps += [high - low for low, high in pairs if not _is_rounding(low, high, problem.whole_costs[1])]
+    for rivals in by_scope.values():
+        pairs = itertools.pairwise(sorted(rivals))
+        gaps += [high - low for low, high in pairs if not _is_rounding(low, high, unit)]
     return min(gaps, default=1)
 
 
 def _is_rounding(low: int, high: int, unit: int) -> bool:
     """Whether two amounts look like one that was computed twice in floats, as 0.3 and 0.30000000000000004 do."""
-    gap, size = high - low, max(-low, high)
-    return gap * 10**6 < unit and gap * 10**15 < size < gap * 10**18
+    gap = high - low
+    size = max(-low, high)
+    is_under_a_millionth = gap * 10**6 < unit
+    is_in_the_last_digits = gap * 10**15 < size < gap * 10**18
+    return is_under_a_millionth and is_in_the_last_digits

@@ -31,35 +31,57 @@ class Plans:
 
     @classmethod
     def final(cls, unfolding: Unfolding) -> "Plans":
+        """After the last variable each state has one plan, with nothing left to choose or pay."""
         count = len(unfolding.final)
-        zeros, none = np.zeros(count, unfolding.money.dtype), np.zeros((count, 0), np.int64)
-        return cls(np.arange(count + 1), unfolding.final, zeros, zeros, np.zeros(count, np.int64), none)
+        nothing = np.zeros(count, unfolding.money.dtype)
+        return cls(
+            starts=np.arange(count + 1),
+            success=unfolding.final,
+            cost=nothing,
+            gross=nothing,
+            choices=np.zeros(count, np.int64),
+            picks=np.zeros((count, 0), np.int64),
+        )
 
 
 def greedy_plans(unfolding: Unfolding, price: float) -> list[Plans]:
-    """One plan a state: that of least cost plus `price` times risk. An infinite price puts success first."""
-    layers, money = [Plans.final(unfolding)], unfolding.money
+    """One plan a state: that of least cost plus `price` times risk. An infinite price puts success first.
+
+    That sum is an expectation, so the best plan of a state goes on with the best plans of its children.
+    """
+    layers = [Plans.final(unfolding)]
     for layer in reversed(unfolding.layers):
-        below, states = layers[-1], np.arange(len(layer.children))
-        success = below.success[layer.children]
-        cost = layer.paid + below.cost[layer.children]
-        gross = money.gross(layer.paid) + below.gross[layer.children]
-        if layer.slot.kind == "decision":
-            choices = _choose(layer, success, cost, gross, price, money)
-            values = success[states, choices], cost[states, choices], gross[states, choices]
-        else:
-            choices = np.zeros(len(states), np.int64)
-            shares = money.shares(layer.weights)
-            expected = [(shares * amounts).sum(axis=1) for amounts in (cost, gross)]
-            values = mean_probability(layer.weights, success), expected[0], expected[1]
-        layers.append(Plans(np.arange(len(states) + 1), *values, choices, layer.children))
+        layers.append(_greedy_layer(layer, layers[-1], price, unfolding.money))
     return layers[::-1]
 
 
+def _greedy_layer(layer: Layer, below: Plans, price: float, money: Money) -> Plans:
+    count = len(layer.children)
+    success = below.success[layer.children]
+    cost = layer.paid + below.cost[layer.children]
+    gross = money.gross(layer.paid) + below.gross[layer.children]
+    starts = np.arange(count + 1)
+    if layer.slot.kind == "decision":
+        choices = _choose(layer, success, cost, gross, price, money)
+        chosen = np.arange(count), choices
+        return Plans(starts, success[chosen], cost[chosen], gross[chosen], choices, layer.children)
+    shares = money.shares(layer.weights)
+    return Plans(
+        starts=starts,
+        success=mean_probability(layer.weights, success),
+        cost=(shares * cost).sum(axis=1),
+        gross=(shares * gross).sum(axis=1),
+        choices=np.zeros(count, np.int64),
+        picks=layer.children,
+    )
+
+
 def _choose(layer: Layer, success: Floats, cost: Floats, gross: Floats, price: float, money: Money) -> Nodes:
+    """Each state's best option at this price of risk. Of those that tie, the most successful."""
     allowed = layer.weights > 0
     if price == np.inf:
-        allowed &= success >= back_up(layer, success)[:, None] * (1 - TIE)
+        greatest = back_up(layer, success)[:, None]
+        allowed &= success >= greatest * (1 - TIE)
     else:
         cost = cost - money.numbers(price) * money.numbers(success)
     score = np.where(allowed, cost, money.infinity)
@@ -70,41 +92,49 @@ def _choose(layer: Layer, success: Floats, cost: Floats, gross: Floats, price: f
 
 def side_by_side(first: Sequence[Plans], second: Sequence[Plans]) -> list[Plans]:
     """Two sets of one plan a state, as two plans a state."""
+    return [_paired(safer, cheaper) for safer, cheaper in zip(first, second, strict=True)]
 
-    def woven(a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
-        return np.stack([a, b], axis=1).reshape(2 * len(a), *a.shape[1:])
 
-    return [
-        Plans(
-            starts=2 * a.starts,
-            picks=woven(2 * a.picks, 2 * b.picks + 1),
-            **{name: woven(getattr(a, name), getattr(b, name)) for name in ("success", "cost", "gross", "choices")},
-        )
-        for a, b in zip(first, second, strict=True)
-    ]
+def _paired(first: Plans, second: Plans) -> Plans:
+    """State i gets plan 2i from the first and 2i + 1 from the second."""
+    return Plans(
+        starts=2 * first.starts,
+        success=_woven(first.success, second.success),
+        cost=_woven(first.cost, second.cost),
+        gross=_woven(first.gross, second.gross),
+        choices=_woven(first.choices, second.choices),
+        picks=_woven(2 * first.picks, 2 * second.picks + 1),
+    )
+
+
+def _woven(even: NDArray[Any], odd: NDArray[Any]) -> NDArray[Any]:
+    return np.stack([even, odd], axis=1).reshape(2 * len(even), *even.shape[1:])
 
 
 def plan_graph(unfolding: Unfolding, plans: Sequence[Plans], root: int, with_chances: bool) -> Graph:
     """The graph of the plans that a history can reach from the root plan."""
     reached = [np.array([root])]
-    children, chances = [], []
+    children = []
+    chances = []
     for layer, here, below in zip(unfolding.layers, plans, plans[1:], strict=False):
         current = reached[-1]
         states = np.searchsorted(here.starts, current, side="right") - 1
         picks = here.picks[current]
         if layer.slot.kind == "decision":
-            chosen = np.arange(picks.shape[1]) == here.choices[current, None]
-            picks = np.where(chosen, picks, _matching(below, layer.children[states], here.success[current, None]))
+            on_policy = np.arange(picks.shape[1]) == here.choices[current, None]
+            fallbacks = _matching(below, layer.children[states], promised=here.success[current, None])
+            picks = np.where(on_policy, picks, fallbacks)
         following, numbers = np.unique(picks, return_inverse=True)
         reached.append(following)
         children.append(numbers.reshape(picks.shape))
         chances.append(layer.weights[states])
-    costs = [each.cost[current] for each, current in zip(plans, reached, strict=True)]
+    kept = list(zip(plans, reached, strict=True))
+    costs = [here.cost[current] for here, current in kept]
     costs[0] += unfolding.upfront
     return layered_graph(
         children,
-        values=[each.success[current] for each, current in zip(plans, reached, strict=True)],
-        choices=[each.choices[current] for each, current in zip(plans, reached, strict=True)],
+        values=[here.success[current] for here, current in kept],
+        choices=[here.choices[current] for here, current in kept],
         costs=[unfolding.money.floats(cost) for cost in costs],
         chances=chances if with_chances else None,
     )
@@ -112,9 +142,12 @@ def plan_graph(unfolding: Unfolding, plans: Sequence[Plans], root: int, with_cha
 
 def _matching(plans: Plans, states: Nodes, promised: Floats) -> Nodes:
     """For a step off the policy: each state's cheapest plan that keeps the promise, else its most successful."""
-    low, high = plans.starts[states], plans.starts[states + 1] - 1
+    # Success and cost both fall along a state's plans, so this bisects them all at once.
+    low = plans.starts[states]
+    high = plans.starts[states + 1] - 1
     while (low < high).any():
         middle = (low + high + 1) // 2
         keeps = plans.success[middle] >= promised * (1 - TIE)
-        low, high = np.where(keeps, middle, low), np.where(keeps, high, np.maximum(middle - 1, low))
+        low = np.where(keeps, middle, low)
+        high = np.where(keeps, high, np.maximum(middle - 1, low))
     return low

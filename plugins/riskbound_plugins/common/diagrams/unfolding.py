@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from riskbound.plugin import Builder, Problem, Slot
-from riskbound_plugins.common.diagrams.flat import FlatDiagram, Nodes
+from riskbound_plugins.common.diagrams.flat import FALSE_NODE, TRUE_NODE, FlatDiagram, Nodes
 from riskbound_plugins.common.diagrams.money import Money
 
 Floats = NDArray[np.float64]
+_LARGEST_KEY = 2**62
 
 
 @dataclass(frozen=True)
@@ -45,18 +46,31 @@ def needs_failing_outcomes(problem: Problem) -> bool:
 
 def guard_functions(problem: Problem, builder: Builder) -> list[list[Any]]:
     """For each slot, the binary digits of the number of the row that applies; for an auxiliary one, its definition."""
-    digits_by_slot = []
+    functions = []
     for slot in problem.slots:
-        if slot.kind == "auxiliary":
-            digits_by_slot.append([builder(slot.definition)] if needs_failing_outcomes(problem) else [])
-            continue
-        last = len(slot.rows) - 1
-        digits = [builder.true if last >> place & 1 else builder.false for place in range(last.bit_length())]
-        for number in reversed(range(last)):
-            guard = builder(slot.rows[number][0])
-            digits = [guard | rest if number >> place & 1 else ~guard & rest for place, rest in enumerate(digits)]
-        digits_by_slot.append(digits)
-    return digits_by_slot
+        if slot.kind != "auxiliary":
+            functions.append(_row_digits(slot, builder))
+        elif needs_failing_outcomes(problem):
+            functions.append([builder(slot.definition)])
+        else:
+            functions.append([])  # until it fails, the success diagram itself gives the value
+    return functions
+
+
+def _row_digits(slot: Slot, builder: Builder) -> list[Any]:
+    """Lowest digit first. Each row overrides those after it, since the first guard that holds applies."""
+    last = len(slot.rows) - 1
+    places = range(last.bit_length())
+    digits = [builder.true if (last >> place) & 1 else builder.false for place in places]
+    for number in reversed(range(last)):
+        guard, _ = slot.rows[number]
+        applies = builder(guard)
+        for place in places:
+            if (number >> place) & 1:
+                digits[place] = applies | digits[place]
+            else:
+                digits[place] = ~applies & digits[place]
+    return digits
 
 
 def unfold(
@@ -69,8 +83,9 @@ def unfold(
 ) -> Unfolding:
     """The diagram's first root is success. `guards` are the nodes of guard_functions; `charges` price nodes."""
     walk = _Walk(diagram, guards, charges, needs_failing_outcomes(problem))
+    slots = problem.slots
     layers: list[Layer] = []
-    slots, position = problem.slots, 0
+    position = 0
     while position < len(slots):
         progress(position, len(slots))
         slot = slots[position]
@@ -78,16 +93,25 @@ def unfold(
             walk.follow_auxiliary(position)
             position += 1
             continue
-        weights = np.array([row for _, row in slot.rows])[walk.row_numbers(position)]
+        weights = _weight_table(slot)[walk.row_numbers(position)]
+        shape = weights.shape
         walk.branch(position)
         position += 1
         # The product over the auxiliary levels up to the next user variable is the path factor of this step.
         while position < len(slots) and slots[position].kind == "auxiliary":
-            weights *= np.array(slots[position].rows[0][1])[walk.follow_auxiliary(position)].reshape(weights.shape)
+            values = walk.follow_auxiliary(position)
+            factors = _weight_table(slots[position])[0]
+            weights *= factors[values].reshape(shape)
             position += 1
-        paid = walk.pay(money).reshape(weights.shape) if charges else np.broadcast_to(0.0, weights.shape)
-        layers.append(Layer(slot, walk.merge(position).reshape(weights.shape), weights, paid))
-    return Unfolding(layers, (walk.states[:, 0] == 1).astype(np.float64), charges.get(1, 0), money)
+        paid = walk.pay(money).reshape(shape) if charges else np.broadcast_to(0.0, shape)
+        children = walk.merge(position).reshape(shape)
+        layers.append(Layer(slot, children, weights, paid))
+    succeeded = walk.states[:, 0] == TRUE_NODE
+    return Unfolding(layers, succeeded.astype(np.float64), charges.get(TRUE_NODE, 0), money)
+
+
+def _weight_table(slot: Slot) -> Floats:
+    return np.array([row for _, row in slot.rows])
 
 
 class _Column(NamedTuple):
@@ -98,83 +122,114 @@ class _Column(NamedTuple):
 
 
 class _Walk:
-    """`states` has a row for each state. Its first column follows success and the others follow `columns`."""
+    """`states` has a row for each state. Its first column follows success and the others follow `_columns`."""
 
     def __init__(
         self, diagram: FlatDiagram, guards: Sequence[Sequence[int]], charges: Mapping[int, float], past_failure: bool
     ) -> None:
-        self.diagram, self.guards, self.past_failure = diagram, guards, past_failure
         self.states: Nodes = np.array([[diagram.roots[0]]], dtype=np.int32)
-        self.columns: list[_Column] = []
-        self.last_use = {root: position for position, roots in enumerate(guards) for root in roots if root > 1}
-        self.starting: dict[int, list[_Column]] = {}
-        priced = [_Column(root, amount) for root, amount in charges.items() if root > 1 and amount]
-        for column in [*map(_Column, self.last_use), *priced]:
-            self.starting.setdefault(diagram.position(column.root), []).append(column)
-
-    def truth(self, root: int) -> Nodes:
-        return self.states[:, 1 + self.columns.index(_Column(root))] if root > 1 else np.full(len(self.states), root)
+        self._diagram = diagram
+        self._guards = guards
+        self._past_failure = past_failure
+        self._columns: list[_Column] = []
+        self._last_use: dict[int, int] = {}
+        for position, roots in enumerate(guards):
+            for root in roots:
+                if root > TRUE_NODE:
+                    self._last_use[root] = position
+        # A diagram joins the walk only at the first variable that it tests.
+        self._starting: dict[int, list[_Column]] = {}
+        guarding = [_Column(root) for root in self._last_use]
+        priced = [_Column(root, amount) for root, amount in charges.items() if root > TRUE_NODE and amount]
+        for column in guarding + priced:
+            self._starting.setdefault(diagram.position(column.root), []).append(column)
 
     def row_numbers(self, position: int) -> Nodes:
+        """The row of the slot's table that applies in each state."""
         numbers = np.zeros(len(self.states), dtype=np.int64)
-        for place, root in enumerate(self.guards[position]):
-            numbers += self.truth(root).astype(np.int64) << place
+        for place, root in enumerate(self._guards[position]):
+            numbers += self._truth(root).astype(np.int64) << place
         return numbers
+
+    def _truth(self, root: int) -> Nodes:
+        """A guard reads only earlier variables, so by now it has reached a terminal in every state."""
+        if root <= TRUE_NODE:
+            return np.full(len(self.states), root)
+        return self.states[:, 1 + self._columns.index(_Column(root))]
 
     def _following(self, position: int) -> Nodes:
         """The states after each value, indexed by state, value and column."""
-        if fresh := self.starting.get(position):
-            self.columns += fresh
+        if fresh := self._starting.get(position):
+            self._columns += fresh
             roots = np.array([column.root for column in fresh], dtype=np.int32)
             self.states = np.hstack([self.states, np.tile(roots, (len(self.states), 1))])
-        following = self.diagram.advance(self.states.ravel(), position)
+        following = self._diagram.advance(self.states.ravel(), position)
         return following.reshape(*self.states.shape, -1).transpose(0, 2, 1)
 
     def branch(self, position: int) -> None:
+        """Replace each state by one for each value of the variable."""
         following = self._following(position)
         self.states = following.reshape(-1, following.shape[2])
 
     def follow_auxiliary(self, position: int) -> Nodes:
         """Give an auxiliary variable its one value that does not fail, or that its guard gives, and return those."""
         following = self._following(position)
-        values: Nodes = self.row_numbers(position) if self.past_failure else np.minimum(following[:, 1, 0], 1)
+        if self._past_failure:
+            values = self.row_numbers(position)
+        else:
+            success_if_true = following[:, 1, 0]
+            values = np.minimum(success_if_true, 1)
         self.states = following[np.arange(len(values)), values]
         return values
 
     def pay(self, money: Money) -> Floats:
         """The charges that have just become true in each state. They then count as false, so that states merge."""
-        amounts = np.array([0, *(column.amount for column in self.columns)], dtype=money.dtype)
-        due = (self.states == 1) & (amounts != 0)
-        self.states = np.where(due, 0, self.states)
+        amounts = np.array([0, *(column.amount for column in self._columns)], dtype=money.dtype)
+        due = (self.states == TRUE_NODE) & (amounts != 0)
+        self.states = np.where(due, FALSE_NODE, self.states)
         paid: Floats = due @ amounts
         return paid
 
     def merge(self, position: int) -> Nodes:
         """Drop the columns that no longer matter, join equal states, and return their numbers."""
-        kept = [
-            number
-            for number, column in enumerate(self.columns, 1)
-            if (self.states[:, number].any() if column.amount else self.last_use[column.root] >= position)
-        ]
-        self.columns = [self.columns[number - 1] for number in kept]
+        kept = [number for number in range(1, len(self._columns) + 1) if self._matters(number, position)]
+        self._columns = [self._columns[number - 1] for number in kept]
         states = self.states[:, [0, *kept]]
-        if not self.past_failure:
-            states[states[:, 0] <= 1, 1:] = 0  # once success is settled, any row will do
+        if not self._past_failure:
+            settled = states[:, 0] <= TRUE_NODE
+            states[settled, 1:] = FALSE_NODE  # once success is settled, any row will do
         firsts, numbers = distinct_rows(states)
         self.states = states[firsts]
         return numbers
 
+    def _matters(self, number: int, position: int) -> bool:
+        """Whether this column of `states` is a charge that may yet fall due, or a guard that is yet to be read."""
+        column = self._columns[number - 1]
+        if column.amount:
+            return bool(self.states[:, number].any())
+        return self._last_use[column.root] >= position
+
 
 def distinct_rows(rows: Nodes) -> tuple[Nodes, Nodes]:
     """The index of one copy of each distinct row, and each row's number among those."""
-    keys, span = np.zeros(len(rows), dtype=np.int64), 1
-    for column, radix in zip(rows.T, (rows.max(axis=0) + 1).tolist(), strict=True):
-        if span * radix >= 2**62:
-            keys, span = np.unique(keys, return_inverse=True)[1], len(rows)
-        keys, span = keys * radix + column, span * radix
+    keys = _row_keys(rows)
     by_key = np.argsort(keys)
     ordered = keys[by_key]
     fresh = np.concatenate([[True], ordered[1:] != ordered[:-1]])
     numbers = np.empty(len(rows), dtype=np.int32)
     numbers[by_key] = np.cumsum(fresh) - 1
     return by_key[fresh], numbers
+
+
+def _row_keys(rows: Nodes) -> Nodes:
+    """Each row as one number with a digit for each column, since numbers sort much faster than rows."""
+    keys = np.zeros(len(rows), dtype=np.int64)
+    span = 1  # every key is below this
+    radices = (rows.max(axis=0) + 1).tolist()
+    for column, radix in zip(rows.T, radices, strict=True):
+        if span * radix >= _LARGEST_KEY:  # ranks keep the rows apart in fewer bits
+            _, keys = np.unique(keys, return_inverse=True)
+            span = len(rows)
+        keys = keys * radix + column
+        span *= radix
+    return keys
