@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from riskbound import Model, Requirement, Temporal, chance
 from riskbound.plugin import TRUE, Conflict, Link, PrepareRequest, TemporalNetwork, problem_of
-from riskbound_plugins.common.scenarios import find_conflicts
+from riskbound_plugins.common.controllability import find_conflicts
 
 _TAIL = 1e-9
 _STEPS = 10_000  # the fewest ticks across a distribution

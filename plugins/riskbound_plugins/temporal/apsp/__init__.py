@@ -3,8 +3,18 @@
 from dataclasses import replace
 from functools import partial
 
-from riskbound.plugin import Link, Member, PluginInfo, Problem, Rule, StageRequest, all_of, hookimpl, negation
-from riskbound_plugins.common.scenarios import controllability_rules
+from riskbound.plugin import (
+    Context,
+    Link,
+    Member,
+    PluginInfo,
+    Problem,
+    Rule,
+    StageRequest,
+    all_of,
+    hookimpl,
+    negation,
+)
 
 INFO = PluginInfo(
     summary="the thesis's labelled all-pairs shortest paths, which lists every conflict",
@@ -15,16 +25,25 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_temporal(request: StageRequest) -> Problem:
+    """Each new rule forbids one combination of values, so it is small enough for a table."""
     from riskbound_plugins.temporal.apsp.shortest_paths import extract_conflicts
 
     problem = request.problem
-    # Each conflict of controllability becomes a link that cannot hold, so that it is listed like the others.
-    uncontrollable = controllability_rules(problem, request.context) if "contingent" in problem.features else []
-    impossible = tuple(Link("", "", None, -1, negation(rule.formula)) for rule in uncontrollable)
-    network = replace(problem, links=impossible) if "contingent" in problem.features else problem
+    network = problem
+    if "contingent" in problem.features:
+        network = replace(problem, links=_uncontrollable_cases(problem, request.context))
     conflicts = extract_conflicts(network, partial(request.context.progress, "labelled shortest paths"))
-    rules = [
-        Rule(negation(all_of(Member(name, 1 << index) for name, index in conflict)), ("temporal",))
-        for conflict in conflicts
-    ]
-    return replace(problem, links=(), rules=(*problem.rules, *rules))
+    return replace(problem, links=(), rules=(*problem.rules, *map(_forbidding, conflicts)))
+
+
+def _uncontrollable_cases(problem: Problem, context: Context) -> tuple[Link, ...]:
+    """Each conflict of controllability as a link that cannot hold, so that it is listed like the others."""
+    from riskbound_plugins.common.controllability import controllability_rules
+
+    rules = controllability_rules(problem, context)
+    return tuple(Link(start="", end="", low=None, high=-1, guard=negation(rule.formula)) for rule in rules)
+
+
+def _forbidding(conflict: list[tuple[str, int]]) -> Rule:
+    all_taken = all_of(Member(name, 1 << index) for name, index in conflict)
+    return Rule(negation(all_taken), ("temporal",))

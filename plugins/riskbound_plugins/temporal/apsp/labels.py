@@ -13,14 +13,22 @@ class Environments:
     """
 
     def __init__(self, sizes: Mapping[str, int]) -> None:
-        self.sizes = sizes
-        self.offsets = dict(zip(sizes, itertools.accumulate(sizes.values(), initial=0), strict=False))
-        self.owners = [name for name, size in sizes.items() for _ in range(size)]
-        self._fields = {name: ((1 << size) - 1) << self.offsets[name] for name, size in sizes.items()}
+        self._sizes = sizes
+        self._offsets = dict(zip(sizes, itertools.accumulate(sizes.values(), initial=0), strict=False))
+        self._pairs = [(name, index) for name, size in sizes.items() for index in range(size)]  # for each bit
+        self._fields = {name: self._domain(name) << self._offsets[name] for name in sizes}
         self._clashes: dict[int, int] = {}
 
+    def _domain(self, name: str) -> int:
+        return (1 << self._sizes[name]) - 1
+
+    def single(self, name: str, index: int) -> int:
+        """The environment that gives one variable one value."""
+        return 1 << (self._offsets[name] + index)
+
     def assignments(self, environment: int) -> list[tuple[str, int]]:
-        return [(self.owners[bit], bit - self.offsets[self.owners[bit]]) for bit in indices_in(environment)]
+        """Its (variable, value index) pairs, in the order of the variables."""
+        return [self._pairs[bit] for bit in indices_in(environment)]
 
     def clashes(self, environment: int) -> int:
         """The assignments that contradict the environment."""
@@ -31,25 +39,25 @@ class Environments:
 
     def siblings(self, name: str, index: int) -> list[int]:
         """The environments that give the variable each of its other values."""
-        return [1 << self.offsets[name] + other for other in range(self.sizes[name]) if other != index]
+        return [self.single(name, other) for other in range(self._sizes[name]) if other != index]
 
     def of_guard(self, guard: Formula) -> list[int]:
         """Environments whose union is the guard: the thesis's labels are conjunctions, ours any formula."""
         if isinstance(guard, Or):
             return [environment for part in guard.parts for environment in self.of_guard(part)]
+        # Split on one variable after another, until the guard is decided.
         names = variables_of(guard)
-        found, pending = [], [(0, 0, {name: (1 << self.sizes[name]) - 1 for name in names})]
+        found = []
+        pending = [(0, {name: self._domain(name) for name in names})]
         while pending:
-            depth, environment, masks = pending.pop()
+            environment, masks = pending.pop()
             verdict = decide(guard, masks)
             if verdict:
                 found.append(environment)
             elif verdict is None:
-                name = names[depth]
-                for index in reversed(range(self.sizes[name])):
-                    pending.append(
-                        (depth + 1, environment | 1 << self.offsets[name] + index, masks | {name: 1 << index})
-                    )
+                name = names[environment.bit_count()]
+                for index in reversed(range(self._sizes[name])):
+                    pending.append((environment | self.single(name, index), masks | {name: 1 << index}))
         return found
 
 
@@ -58,32 +66,48 @@ class LabelledValues:
 
     def __init__(self, environments: Environments) -> None:
         self._environments = environments
-        self.bounds: dict[int, int] = {}
+        self.bounds: dict[int, int] = {}  # by environment
 
     def merge(self, pairs: Iterable[tuple[int, int]]) -> None:
         """Add (bound, environment) pairs with their completions."""
-        pending = sorted(pairs, key=lambda pair: (pair[1].bit_count(), pair[0]), reverse=True)
+        pending = sorted(pairs, key=_weakness, reverse=True)
         while pending:
             bound, environment = pending.pop()
             if not self.dominates(bound, environment):
-                self.bounds = {e: b for e, b in self.bounds.items() if b < bound or environment & ~e}
+                self._drop_dominated(bound, environment)
                 self.bounds[environment] = bound
                 pending += self._completions(bound, environment)
 
     def dominates(self, bound: int, environment: int) -> bool:
-        return any(b <= bound and not e & ~environment for e, b in self.bounds.items())
+        """Whether a bound at least as tight is known to hold wherever the environment does."""
+        outside = ~environment
+        return any(known <= bound and not label & outside for label, known in self.bounds.items())
+
+    def _drop_dominated(self, bound: int, environment: int) -> None:
+        self.bounds = {label: known for label, known in self.bounds.items() if known < bound or environment & ~label}
 
     def _completions(self, bound: int, environment: int) -> list[tuple[int, int]]:
         """Where every value of a variable has a bound, the loosest of them holds without that variable."""
         completions = []
         for name, index in self._environments.assignments(environment):
-            rest = environment & ~(1 << self._environments.offsets[name] + index)
+            rest = environment & ~self._environments.single(name, index)
             loosest = bound
             for sibling in self._environments.siblings(name, index):
-                known = [b for e, b in self.bounds.items() if not e & ~(rest | sibling)]
-                if not known:
+                tightest = self._tightest(rest | sibling)
+                if tightest is None:
                     break
-                loosest = max(loosest, min(known))
+                loosest = max(loosest, tightest)
             else:
                 completions.append((loosest, rest))
         return completions
+
+    def _tightest(self, environment: int) -> int | None:
+        outside = ~environment
+        holding = [known for label, known in self.bounds.items() if not label & outside]
+        return min(holding) if holding else None
+
+
+def _weakness(pair: tuple[int, int]) -> tuple[int, int]:
+    """General labels and tight bounds are merged first, since they dominate the most."""
+    bound, environment = pair
+    return environment.bit_count(), bound

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from riskbound.plugin import PluginInfo, Problem, Rule, SelfBuilding, StageRequest, hookimpl, variables_of
-from riskbound_plugins.common.scenarios import controllability_rules
+from riskbound.plugin import Context, PluginInfo, Problem, Rule, SelfBuilding, StageRequest, hookimpl, variables_of
 
 INFO = PluginInfo(
     summary="eliminates events with distances labelled by diagrams",
@@ -15,13 +14,24 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_temporal(request: StageRequest) -> Problem:
+    """Without contingent links the work is put off until a compiler builds the new rule in its own algebra."""
     problem = request.problem
     if not problem.links:
         return problem
+    if "contingent" in problem.features:
+        from riskbound_plugins.common.controllability import controllability_rules
+
+        # Controllability implies a schedule, so its conflicts are all there is.
+        rules = controllability_rules(problem, request.context)
+    else:
+        rules = [_has_schedule(problem, request.context)]
+    return replace(problem, links=(), rules=(*problem.rules, *rules))
+
+
+def _has_schedule(problem: Problem, context: Context) -> Rule:
     from riskbound_plugins.temporal.symbolic.elimination import build_schedulable
 
     variables = tuple(variables_of(*(link.guard for link in problem.links)))
-    build = partial(build_schedulable, problem.links, partial(request.context.progress, "eliminating events"))
-    if "contingent" in problem.features:  # controllability implies a schedule, so its conflicts are all there is
-        return replace(problem, links=(), rules=(*problem.rules, *controllability_rules(problem, request.context)))
-    return replace(problem, links=(), rules=(*problem.rules, Rule(SelfBuilding(variables, build), ("temporal",))))
+    progress = partial(context.progress, "eliminating events")
+    build = partial(build_schedulable, problem.links, progress)
+    return Rule(SelfBuilding(variables, build), ("temporal",))
