@@ -24,8 +24,10 @@ def is_tiny(problem: Problem) -> bool:
 
 def written_size(problem: Problem) -> float:
     """About how many gates it takes to write out the rules and the costs."""
-    pending: list[Formula] = [rule.formula for rule in problem.rules] + [charge.guard for charge in problem.charges]
-    seen, size = set(pending), float(sum(problem.sizes.values()))
+    pending: list[Formula] = [rule.formula for rule in problem.rules]
+    pending += [charge.guard for charge in problem.charges]
+    seen = set(pending)
+    size = float(sum(problem.sizes.values()))
     while pending:
         formula = pending.pop()
         size += _own_size(formula, problem.sizes)
@@ -36,13 +38,20 @@ def written_size(problem: Problem) -> float:
 
 
 def _own_size(formula: Formula, sizes: Mapping[str, int]) -> float:
-    """A sum takes a gate for each running total and each value of its next part."""
+    """The gates of a formula without those of its subformulas."""
     if isinstance(formula, Rows):
         return len(formula.rows) * len(formula.variables)
-    if not (isinstance(formula, Within) and isinstance(formula.term, Sum)):
-        return 1
-    size, totals, span = 0.0, 1.0, 1.0
-    for weight, part in formula.term.parts:
+    if isinstance(formula, Within) and isinstance(formula.term, Sum):
+        return _sum_size(formula.term, sizes)
+    return 1
+
+
+def _sum_size(term: Sum, sizes: Mapping[str, int]) -> float:
+    """A sum takes a gate for each running total and each value of its next part."""
+    size = 0.0
+    totals = 1.0  # how many running totals there can be so far
+    span = 1.0  # how many whole numbers lie from the least total to the greatest
+    for weight, part in term.parts:
         low, high = extent(part)
         values = min(worlds_over(variables_of(part), sizes), high - low + 1)
         size += totals * values

@@ -1,4 +1,4 @@
-"""Formulas as dense tables, and the probability that a product of tables holds."""
+"""What the engines that work on dense tables share."""
 
 from collections.abc import Mapping
 

@@ -102,7 +102,8 @@ class Element:
 
         Elements with a tag in `decoration` are ignored wherever they are.
         """
-        for name in self._unread_attributes.values():
+        if self._unread_attributes:
+            name = next(iter(self._unread_attributes.values()))
             self.fail(f"the attribute {brief(name)} of <{self.spelling}> is not supported")
         if self.raw_text and not self._text_is_read:
             self.fail(f"<{self.spelling}> holds the text {brief(self.raw_text)}, which has no meaning there")
@@ -119,7 +120,7 @@ class Element:
 
 
 def parse_xml(data: bytes) -> Element:
-    """The root element."""
+    """The root element. A malformed file, an entity or too deep a nesting is an InputError."""
     parser = expat.ParserCreate("utf-8")
     open_elements = [Element("", {}, 0)]
     open_texts: list[list[str]] = [[]]

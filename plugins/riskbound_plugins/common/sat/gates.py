@@ -1,4 +1,7 @@
-"""An algebra whose functions are gates of a circuit, written out as clauses."""
+"""An algebra whose functions are gates of a circuit, written out as clauses.
+
+AND is the only kind of gate: NOT flips a literal, and OR follows by De Morgan. Equal gates are made once.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,8 @@ class Gate:
     opposite: Gate
 
     def __init__(self, circuit: Gates, literal: int) -> None:
-        self.circuit, self.literal = circuit, literal
+        self.circuit = circuit
+        self.literal = literal
 
     def __and__(self, other: Gate) -> Gate:
         return self.circuit.conjoin(self, other)
@@ -38,12 +42,16 @@ class Gates:
         self._operands: dict[int, tuple[int, int]] = {}
 
     def fresh(self) -> Gate:
+        """The positive literal of a new Boolean variable, which nothing constrains yet."""
         self.count += 1
-        positive, negative = Gate(self, self.count), Gate(self, -self.count)
-        positive.opposite, negative.opposite = negative, positive
+        positive = Gate(self, self.count)
+        negative = Gate(self, -self.count)
+        positive.opposite = negative
+        negative.opposite = positive
         return positive
 
     def conjoin(self, left: Gate, right: Gate) -> Gate:
+        """The AND of two gates. Constants, repeats and opposites need no new one."""
         if left is self.false or right is self.false or left is right.opposite:
             return self.false
         if left is self.true or left is right:
@@ -57,16 +65,18 @@ class Gates:
         return self._gates[key]
 
     def select(self, variable: str, branches: Sequence[Gate]) -> Gate:
+        """The gate that is `branches[i]` where the variable has value index i."""
         if all(branch is branches[0] for branch in branches):
             return branches[0]
-        flipped = branches.count(self.true) > branches.count(self.false)  # the values partition, so either will do
+        # Exactly one value holds, so the negation may be built instead. False branches cost no gates.
+        flipped = branches.count(self.true) > branches.count(self.false)
         result = self.false
         for value, branch in zip(self.values[variable], branches, strict=True):
             result |= value & (~branch if flipped else branch)
         return ~result if flipped else result
 
     def clauses(self, required: Iterable[Gate]) -> Iterator[Sequence[int]]:
-        """Clauses that require the gates."""
+        """Clauses that can be satisfied exactly where all the required gates hold."""
         for gate in (self.true, *required):
             yield [gate.literal]
             yield from self.support(gate)
@@ -79,8 +89,14 @@ class Gates:
         pending = [gate.literal]
         while pending:
             literal = pending.pop()
-            if abs(literal) in self._operands and literal not in self._supported:
-                self._supported.add(literal)
-                left, right = self._operands[abs(literal)]
-                yield from ((-literal, left), (-literal, right)) if literal > 0 else [(-literal, -left, -right)]
-                pending += (left, right) if literal > 0 else (-left, -right)
+            if abs(literal) not in self._operands or literal in self._supported:
+                continue
+            self._supported.add(literal)
+            left, right = self._operands[abs(literal)]
+            if literal > 0:
+                yield -literal, left
+                yield -literal, right
+                pending += (left, right)
+            else:
+                yield -literal, -left, -right
+                pending += (-left, -right)

@@ -7,9 +7,13 @@ Clause = Sequence[int]
 
 
 class SatSolver(Protocol):
-    def add_clause(self, clause: Clause) -> object: ...
+    """Variables count from 1, and a negative literal is a variable's negation."""
 
-    def solve(self, assumptions: Sequence[int] = ()) -> bool: ...
+    def add_clause(self, clause: Clause) -> object:
+        """Require one of the literals, in every later solve."""
+
+    def solve(self, assumptions: Sequence[int] = ()) -> bool:
+        """Whether the clauses have a model in which the assumptions hold. Those bind this call only."""
 
     def get_model(self) -> list[int]:
         """Literal v or -v at index v - 1, for each variable up to the greatest one met."""
@@ -17,18 +21,25 @@ class SatSolver(Protocol):
     def get_core(self) -> list[int] | None:
         """Assumptions that cannot hold together; None or empty if the clauses alone cannot."""
 
-    def set_phases(self, literals: Sequence[int]) -> None: ...
+    def set_phases(self, literals: Sequence[int]) -> None:
+        """Try these literals before their negations. It is a hint, and rules out no model."""
 
 
 class MaxSatSolver(Protocol):
-    def add_clause(self, clause: Clause) -> object: ...
+    """A solver for hard clauses and weighted soft literals."""
+
+    def add_clause(self, clause: Clause) -> object:
+        """Add a hard clause, which binds every later answer."""
 
     def compute(self) -> set[int] | None:
         """The true literals of a model whose false soft literals weigh least; None if there is no model."""
 
 
 class SatBackend(Protocol):
-    def solver(self, clauses: Iterable[Clause] = ()) -> SatSolver: ...
+    """What `context.backend("sat")` returns."""
+
+    def solver(self, clauses: Iterable[Clause] = ()) -> SatSolver:
+        """A new solver that starts with these clauses."""
 
     def maxsat(self, clauses: Iterable[Clause], soft: Mapping[int, int]) -> MaxSatSolver:
         """`soft` gives a positive weight to each literal that should hold."""

@@ -1,10 +1,18 @@
-"""Costs as choices: functions of a few variables, each with a ladder of levels."""
+"""Costs as choices: functions of a few variables, each with a ladder of levels.
+
+Charges that exclude each other form one choice, whose levels are the amounts that it can cost. One literal for
+each level but the dearest says that the choice stays at or below it. The false ones are then the steps climbed.
+"""
 
 import itertools
 from typing import NamedTuple
 
 from riskbound.plugin import Formula, Member, Problem, Rows, holds, negation, variables_of
 from riskbound_plugins.common.sat.encoding import SatEncoding
+
+# Each amount that a choice can cost, with the formulas under which it does. The cheapest needs none.
+_Levels = dict[int, list[Formula]]
+_Charges = list[tuple[Formula, int]]
 
 
 class Rung(NamedTuple):
@@ -16,49 +24,58 @@ class Rung(NamedTuple):
 
 def cost_ladders(problem: Problem, encoding: SatEncoding) -> list[list[Rung]]:
     """For each choice, its rungs from the cheapest up. A solution's cost is a constant plus the steps passed."""
-    ladders = []
-    for levels in _choices(problem):
-        amounts = sorted(levels)
-        rungs = [Rung(encoding.gates.fresh().literal, b - a) for a, b in itertools.pairwise(amounts)]
-        for number, rung in enumerate(rungs):
-            encoding.require(map(negation, levels[amounts[number + 1]]), unless=[-rung.within])
-            encoding.add([-rung.within, rungs[min(number + 1, len(rungs) - 1)].within])
-        ladders += [rungs] if rungs else []
-    return ladders
+    return [_ladder(levels, encoding) for levels in _choices(problem) if len(levels) > 1]
 
 
-def _choices(problem: Problem) -> list[dict[int, list[Formula]]]:
-    """Each maps its amounts to the formulas under which it costs them. The cheapest needs none."""
-    by_scope: dict[frozenset[str], list[tuple[Formula, int]]] = {}
-    for charge, amount in zip(problem.charges, problem.whole_costs[0], strict=True):
+def _ladder(levels: _Levels, encoding: SatEncoding) -> list[Rung]:
+    amounts = sorted(levels)
+    rungs = [Rung(encoding.gates.fresh().literal, dearer - cheaper) for cheaper, dearer in itertools.pairwise(amounts)]
+    # The top rung implies itself, so that the solver knows its variable in any case.
+    rungs_above = [*rungs[1:], rungs[-1]]
+    for rung, above, next_amount in zip(rungs, rungs_above, amounts[1:], strict=True):
+        encoding.require(map(negation, levels[next_amount]), unless=[-rung.within])
+        encoding.add([-rung.within, above.within])
+    return rungs
+
+
+def _choices(problem: Problem) -> list[_Levels]:
+    amounts, _ = problem.whole_costs
+    by_scope: dict[frozenset[str], _Charges] = {}
+    for charge, amount in zip(problem.charges, amounts, strict=True):
         if amount:
-            by_scope.setdefault(frozenset(variables_of(charge.guard)), []).append((charge.guard, amount))
+            scope = frozenset(variables_of(charge.guard))
+            by_scope.setdefault(scope, []).append((charge.guard, amount))
     choices = []
     for scope, charges in by_scope.items():
         if len(scope) == 1:
             (name,) = scope
-            choices.append(_of_one_variable(name, problem.sizes[name], charges))
-        elif _one_table(charges):
-            levels: dict[int, list[Formula]] = {0: []}
-            for guard, amount in charges:
-                levels.setdefault(amount, []).append(guard)
-            choices.append(levels)
+            choices.append(_levels_of_variable(name, problem.sizes[name], charges))
+        elif _are_one_table(charges):
+            choices.append(_levels_of_table(charges))
         else:
             choices += [{0: [negation(guard)], amount: [guard]} for guard, amount in charges]
     return choices
 
 
-def _of_one_variable(name: str, size: int, charges: list[tuple[Formula, int]]) -> dict[int, list[Formula]]:
-    levels: dict[int, list[Formula]] = {}
+def _levels_of_variable(name: str, size: int, charges: _Charges) -> _Levels:
+    levels: _Levels = {}
     for index in range(size):
         total = sum(amount for guard, amount in charges if holds(guard, {name: index}))
         levels.setdefault(total, []).append(Member(name, 1 << index))
     return levels
 
 
-def _one_table(charges: list[tuple[Formula, int]]) -> bool:
+def _levels_of_table(charges: _Charges) -> _Levels:
+    levels: _Levels = {0: []}
+    for guard, amount in charges:
+        levels.setdefault(amount, []).append(guard)
+    return levels
+
+
+def _are_one_table(charges: _Charges) -> bool:
     """Whether these are positive charges on disjoint rows of the same columns."""
     tables = [guard for guard, amount in charges if isinstance(guard, Rows) and amount > 0]
     if len(tables) < len(charges) or len({table.variables for table in tables}) > 1:
         return False
-    return sum(len(table.rows) for table in tables) == len(frozenset().union(*(table.rows for table in tables)))
+    distinct_rows = frozenset().union(*(table.rows for table in tables))
+    return len(distinct_rows) == sum(len(table.rows) for table in tables)
