@@ -1,13 +1,23 @@
-"""Compiles by top-down AND/OR search over a clausal encoding of the problem."""
+"""Compiles by top-down AND/OR search over a clausal encoding of the problem.
 
-from riskbound.plugin import Bid, PluginInfo, Ssat, StageRequest, ValueTable, hookimpl
+The search itself is `Ssat.search`. Its record of the branches that it solved becomes the value table.
+"""
+
+from riskbound.plugin import Bid, PluginInfo, StageRequest, ValueTable, hookimpl
 from riskbound_plugins.common.effort import is_tiny
+
+
+def _why_unavailable() -> str | None:
+    from riskbound.plugin import Ssat
+
+    return Ssat.why_no_search()
+
 
 INFO = PluginInfo(
     summary="AND/OR search with clause learning, components, caching and bounds",
     features=frozenset({"chance", "dependent", "auxiliary"}),
     priority=10,
-    unavailable=Ssat.why_no_search,
+    unavailable=_why_unavailable,
 )
 
 
@@ -23,12 +33,14 @@ def riskbound_bid(request: StageRequest) -> Bid | None:
 
 @hookimpl
 def riskbound_compilation(request: StageRequest) -> ValueTable:
+    """Reports bounds on the success probability as it goes, so a run that meets a limit still says something."""
     from riskbound_plugins.common.sat.stochastic import encode
 
     encoding = encode(request.problem)
+    scale = encoding.scales[0]
 
     def report(low: float, high: float) -> None:
-        request.context.bounds(low * encoding.scales[0], high * encoding.scales[0])
+        request.context.bounds(low * scale, high * scale)
         request.context.progress("searching")
 
     return encoding.circuit(encoding.ssat.search(report))

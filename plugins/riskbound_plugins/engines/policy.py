@@ -1,4 +1,8 @@
-"""dcc-OpSat: four stages that end in a policy."""
+"""dcc-OpSat: four stages that end in a policy.
+
+The first three rewrite conditional variables, timing and probability tables in turn, and none changes the success
+probability or cost of any policy. The last computes the value of every history, from which the policy is read.
+"""
 
 from dataclasses import replace
 
@@ -21,14 +25,15 @@ INFO = PluginInfo(
         "curve": Setting(False, "also report the whole curve of risk against cost"),
     },
 )
-_STAGES = ("conditional", "temporal", "probabilistic", "compilation")
+_REWRITING_STAGES = ("conditional", "temporal", "probabilistic")
+_OWN_CHOICES = (*_REWRITING_STAGES, "compilation", "bdd")
 
 
 @hookimpl
 def riskbound_bid(request: EngineRequest) -> Bid | None:
     """Without chance a whole policy is seldom worth it. But cycles under one deadline can be too many to learn."""
     problem = request.problem
-    if any(request.context.choice(kind) != "auto" for kind in (*_STAGES, "bdd")):
+    if any(request.context.choice(kind) != "auto" for kind in _OWN_CHOICES):
         return Bid(0, "the config names one of its stages")
     if "chance" in problem.features:
         return Bid(1, "the problem has chance")
@@ -39,23 +44,31 @@ def riskbound_bid(request: EngineRequest) -> Bid | None:
 
 @hookimpl
 def riskbound_engine(request: EngineRequest) -> Result:
+    """The result carries the best policy even where that misses the risk bound."""
+    policy = _compiled(request)
+    success = policy.success_probability
+    if not acceptable(success, request.problem.risk_bound):
+        return Result(status="infeasible", success_probability=success, policy=policy)
+    if "chance" not in request.problem.features:
+        solution = indices_of(request, _decided(policy))
+        return replace(result_of(request, [solution]), policy=policy)
+    return Result(
+        status="solved",
+        success_probability=success,
+        expected_cost=policy.expected_cost,
+        assignment=_decided(policy) if request.observe == "none" else None,
+        policy=policy,
+    )
+
+
+def _compiled(request: EngineRequest) -> Policy:
     """Each stage hands its problem to the next, and the last gives the value of every history."""
     context = request.context
     settings = {name: context.setting("engine", "policy", name) for name in INFO.settings}
     problem = replace(request.problem, **settings)
-    for stage in _STAGES[:-1]:
+    for stage in _REWRITING_STAGES:
         problem = context.run(stage, problem)
-    policy = request.policy(context.run("compilation", problem))
-    success = policy.success_probability
-    if not acceptable(success, problem.risk_bound):
-        return Result(status="infeasible", success_probability=success, policy=policy)
-    if "chance" not in problem.features:
-        return replace(result_of(request, [indices_of(request, _decided(policy))]), policy=policy)
-    assignment = _decided(policy) if request.observe == "none" else None
-    cost = policy.expected_cost
-    return Result(
-        status="solved", success_probability=success, expected_cost=cost, assignment=assignment, policy=policy
-    )
+    return request.policy(context.run("compilation", problem))
 
 
 def _decided(policy: Policy) -> dict[str, Value]:

@@ -21,6 +21,7 @@ def riskbound_bid(request: StageRequest) -> Bid | None:
 
 @hookimpl
 def riskbound_compilation(request: StageRequest) -> ValueTable:
+    """A package that runs out of memory in its own way is reported as a MemoryError."""
     backend = request.context.backend("bdd")
     try:
         return _compile(request.problem, backend, request.context)
@@ -31,6 +32,7 @@ def riskbound_compilation(request: StageRequest) -> ValueTable:
 
 
 def _compile(problem: Problem, backend: Any, context: Context) -> ValueTable:
+    """Clauses get an order of their own. Any other problem is built in the order of play."""
     if problem.clausal:
         from riskbound_plugins.compilation.bdd.clausal import compile_clauses
 

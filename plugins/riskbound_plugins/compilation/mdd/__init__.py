@@ -18,6 +18,7 @@ def riskbound_bid(request: StageRequest) -> Bid | None:
 
 @hookimpl
 def riskbound_compilation(request: StageRequest) -> ValueTable:
+    """Builds the diagram in the order of play, in this plugin's own store, and evaluates it."""
     from riskbound_plugins.common.diagrams.evaluation import compile_diagram
     from riskbound_plugins.compilation.mdd.algebra import MddAlgebra
 

@@ -20,6 +20,7 @@ def riskbound_bid(request: StageRequest) -> Bid | None:
 
 @hookimpl
 def riskbound_compilation(request: StageRequest) -> ValueTable:
+    """Refuses a problem whose tree of outcomes is too large to write out."""
     from riskbound_plugins.common.sat.stochastic import encode
     from riskbound_plugins.compilation.scenarios.tree import ScenarioTree
 
