@@ -13,11 +13,16 @@ _USUAL_MEMORY = 2**30  # CUDD sizes its caches by this
 
 
 class _Dd:
+    """What the two share: dd's common interface, with variable i named "xi"."""
+
     def __init__(self, bdd: Any, count: int) -> None:
-        self._bdd, self._names = bdd, [f"x{number}" for number in range(count)]
+        self._bdd = bdd
+        self._names = [f"x{number}" for number in range(count)]
         bdd.configure(reordering=False)  # CUDD would otherwise move variables at will
         bdd.declare(*self._names)
-        self.true, self.false, self.ite = bdd.true, bdd.false, bdd.ite
+        self.true = bdd.true
+        self.false = bdd.false
+        self.ite = bdd.ite
 
     def variable(self, number: int) -> Any:
         return self._bdd.var(self._names[number])
@@ -32,14 +37,15 @@ class _Dd:
         return False
 
     def order(self) -> Sequence[int]:
-        return [int(self._bdd.var_at_level(level)[1:]) for level in range(len(self._names))]
+        names = map(self._bdd.var_at_level, range(len(self._names)))
+        return [int(name.removeprefix("x")) for name in names]
 
     def reorder(self, order: Sequence[int]) -> None:
         self._bdd.reorder({self._names[number]: level for level, number in enumerate(order)})
         self._bdd.configure(reordering=False)
 
     def export(self, roots: Sequence[Any]) -> BinaryNodes:
-        return export_nodes(roots, (self.false, self.true), len(self._names), int, _cofactors)
+        return export_nodes(roots, (self.false, self.true), len(self._names), key=int, expand=_cofactors)
 
 
 def _cofactors(function: Any) -> tuple[int, Any, Any]:
@@ -50,6 +56,8 @@ def _cofactors(function: Any) -> tuple[int, Any, Any]:
 
 
 class Cudd(_Dd):
+    """A manager of `count` variables in the C library CUDD. It alone reorders them by itself."""
+
     INFO = PluginInfo(
         summary="CUDD, through dd",
         priority=30,
@@ -60,13 +68,16 @@ class Cudd(_Dd):
         import dd.cudd
 
         _keep_cudd_from_exiting(dd.cudd.__file__)
-        super().__init__(dd.cudd.BDD(max(1, min(_USUAL_MEMORY, memory_room() // 2))), count)
+        memory = max(1, min(_USUAL_MEMORY, memory_room() // 2))
+        super().__init__(dd.cudd.BDD(memory), count)
         self._and_exists = dd.cudd.and_exists
 
     def and_exists(self, left: Any, right: Any, variables: Sequence[int]) -> Any:
+        """In one pass, so that the whole conjunction is never built."""
         return self._and_exists(left, right, [self._names[number] for number in variables])
 
     def allow_reordering(self) -> bool:
+        """CUDD then sifts the variables whenever its diagrams have grown enough."""
         self._bdd.configure(reordering=True)
         return True
 
@@ -87,6 +98,8 @@ def _keep_cudd_from_exiting(library_path: str) -> None:
 
 
 class Autoref(_Dd):
+    """A manager of `count` variables that needs no compiled code."""
+
     INFO = PluginInfo(
         summary="dd's pure-Python BDDs: slow, and available everywhere",
         priority=10,

@@ -31,11 +31,14 @@ def export_nodes(
         return number
 
     root_numbers = [number_of(root) for root in roots]
-    levels, lows, highs = [level_count] * 2, [0, 1], [0, 1]
+    levels = [level_count, level_count]
+    lows = [0, 1]
+    highs = [0, 1]
+    # Breadth first: `functions` is the queue, and those with a level are done.
     while len(levels) < len(functions):
         level, low, high = expand(functions[len(levels)])
         levels.append(level)
         lows.append(number_of(low))
         highs.append(number_of(high))
-    functions.clear()
+    functions.clear()  # the package may free its nodes now
     return BinaryNodes(levels, lows, highs, root_numbers)

@@ -15,6 +15,7 @@ INFO = PluginInfo(
 
 
 def run_all(function: Callable[[Any], Any], tasks: Sequence[Any], context: Context) -> Iterator[tuple[int, Any]]:
+    """Submits every task at once, and yields each one's number and result as it finishes."""
     from distributed import Client, as_completed
 
     address = context.setting("executor", "dask", "address")

@@ -11,10 +11,16 @@ from riskbound.plugin import PluginInfo
 if TYPE_CHECKING:
     from riskbound.plugin import Factor
 
+
+def _why_unavailable() -> str | None:
+    """Looks for pgmpy without importing it, which takes over a second."""
+    return None if find_spec("pgmpy") else "pgmpy is not installed; riskbound's `pgmpy` extra adds it"
+
+
 INFO = PluginInfo(
     summary="pgmpy's variable elimination",
     priority=10,
-    unavailable=lambda: None if find_spec("pgmpy") else "pgmpy is not installed; riskbound's `pgmpy` extra adds it",
+    unavailable=_why_unavailable,
 )
 _LEAST_SAFE = 1e-200
 
@@ -23,13 +29,13 @@ def posterior(network: Mapping[str, Factor], target: str, evidence: Mapping[str,
     """pgmpy normalises its answers, so the evidence's probability comes from the chain rule."""
     from pgmpy.inference import VariableElimination
 
-    states = {name: range(factor.table.shape[-1]) for name, factor in network.items()}
     engine = VariableElimination(_as_pgmpy(network))
     known: dict[str, int] = {}
 
     def distribution(name: str) -> list[float]:
         if name in known:
-            return [float(index == known[name]) for index in states[name]]
+            size = network[name].table.shape[-1]
+            return [float(index == known[name]) for index in range(size)]
         return list(engine.query([name], evidence=known, show_progress=False).values)
 
     probability = 1.0
@@ -50,6 +56,8 @@ def _as_pgmpy(network: Mapping[str, Factor]) -> Any:
     converted.add_nodes_from(network)
     for name, (scope, table) in network.items():
         *parent_sizes, size = table.shape
-        converted.add_edges_from((parent, name) for parent in scope[:-1])
-        converted.add_cpds(TabularCPD(name, size, table.reshape(-1, size).T, list(scope[:-1]), parent_sizes))
+        parents = list(scope[:-1])
+        by_value = table.reshape(-1, size).T  # pgmpy wants a column for each combination of the parents
+        converted.add_edges_from((parent, name) for parent in parents)
+        converted.add_cpds(TabularCPD(name, size, by_value, parents, parent_sizes))
     return converted
