@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from riskbound.answers.policy.state import State
     from riskbound.answers.result import Result, Solution
     from riskbound.base.errors import ConfigError, HistoryError, InputError, RiskboundError, UnsupportedError
-    from riskbound.execution.executive import Executive, Step
+    from riskbound.execution.executive import Executive
+    from riskbound.execution.report import Step
     from riskbound.execution.simulation import Simulation, simulate
     from riskbound.framework.hooks import Event
     from riskbound.model.elements import Clauses, Cost, CostTable, Requirement, Table, Temporal
@@ -97,7 +98,8 @@ if not TYPE_CHECKING:
             "answers.policy.state": ["State"],
             "answers.result": ["Result", "Solution"],
             "base.errors": ["ConfigError", "HistoryError", "InputError", "RiskboundError", "UnsupportedError"],
-            "execution.executive": ["Executive", "Step"],
+            "execution.executive": ["Executive"],
+            "execution.report": ["Step"],
             "execution.simulation": ["Simulation", "simulate"],
             "framework.hooks": ["Event"],
             "model.elements": ["Clauses", "Cost", "CostTable", "Requirement", "Table", "Temporal"],

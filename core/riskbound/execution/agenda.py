@@ -8,7 +8,12 @@ from riskbound.problem.timing.windows import Arc, SimpleWindows, WaitingWindows,
 
 
 class Agenda:
-    """When that network no longer fits the past it is `behind`, and keeps only the links that are certain."""
+    """The windows of the links that hold under `assignment`, whose `numbers` it keeps.
+
+    When that network no longer fits the past it is `behind`, and keeps only the links that are certain.
+    `predecessors` has every event of the network, with those that it must not come before. `uncertain` has the
+    contingent links by their end events.
+    """
 
     def __init__(self, history: History, happened: Mapping[str, int], now: int) -> None:
         self.script = script = history.script
@@ -20,39 +25,49 @@ class Agenda:
         if self.windows.broken and sightings:
             self.windows = self._windows([], happened, now)
         if self.windows.broken and not self.uncertain:
-            self.behind, self.numbers = True, script.certain(history.known())
+            self.behind = True
+            self.numbers = script.certain(history.known())
             self.windows = self._windows([], happened, now)
 
     def _variable_events(self, position: int) -> tuple[list[str], list[Arc]]:
         """The events of the active variables, and arcs that put each decision after the last thing it sees."""
-        events, arcs, seen_at = [], [], None
+        events = []
+        arcs = []
+        seen_at = None
         for step in self.script.course.steps[position:]:
             slot = step.slot
-            if self.assignment[slot.name] < slot.size and (event := self.script.events.get(slot.name)):
-                events.append(event)
-                if slot.kind == "chance":
-                    seen_at = self.script.moments[slot.name]
-                elif seen_at and seen_at != event:
-                    arcs.append((event, seen_at, 0))
+            event = self.script.events.get(slot.name)
+            is_active = self.assignment[slot.name] < slot.size
+            if not (event and is_active):
+                continue
+            events.append(event)
+            if slot.kind == "chance":
+                seen_at = self.script.moments[slot.name]
+            elif seen_at and seen_at != event:
+                arcs.append((event, seen_at, 0))
         return events, arcs
 
     def _windows(self, extra: list[Arc], happened: Mapping[str, int], now: int) -> Windows:
+        """The windows of its links and the extra arcs. It also sets `uncertain` and `predecessors` to match."""
         script = self.script
         self.numbers.sort()
         links = [script.links[number] for number in self.numbers]
-        self.arcs = [arc for number in self.numbers for arc in script.arcs[number]] + extra
-        events = dict.fromkeys([event for link in links for event in (link.start, link.end)] + self._due_at)
+        arcs = [arc for number in self.numbers for arc in script.arcs[number]] + extra
+        linked = [event for link in links for event in (link.start, link.end)]
+        events = dict.fromkeys(linked + self._due_at)
         self.uncertain = {link.end: link for link in links if link.contingent}
         self.predecessors: dict[str, list[str]] = {event: [] for event in events}
-        for later, earlier, weight in self.arcs:
+        for later, earlier, weight in arcs:
             if weight <= 0:
                 self.predecessors[later].append(earlier)
         if not self.uncertain:
-            return SimpleWindows(self.arcs, events, happened, now)
-        network = script.controllability(tuple(self.numbers), tuple(Link(a, b, None, weight) for a, b, weight in extra))
-        return WaitingWindows(network, self.arcs, events, happened)
+            return SimpleWindows(arcs, events, happened, now)
+        extra_links = tuple(Link(source, target, None, weight) for source, target, weight in extra)
+        network = script.controllability(tuple(self.numbers), extra_links)
+        return WaitingWindows(network, arcs, events, happened)
 
     def expects(self, known: Mapping[str, int]) -> bool:
+        """Whether it stands after these values. With hidden variables none does, since any news shifts the beliefs."""
         return not self.script.hidden and not self.behind and known.items() <= self.assignment.items()
 
     def running(self, happened: Mapping[str, int]) -> dict[str, int]:
@@ -69,8 +84,12 @@ class Agenda:
 
     def successors(self, event: str) -> set[str]:
         """The event and those that cannot come before it."""
-        found, size = {event}, 0
-        while size < len(found):
+        found = {event}
+        is_growing = True
+        while is_growing:
             size = len(found)
-            found.update(later for later, earlier in self.predecessors.items() if not found.isdisjoint(earlier))
+            for later, earlier in self.predecessors.items():
+                if not found.isdisjoint(earlier):
+                    found.add(later)
+            is_growing = len(found) > size
         return found

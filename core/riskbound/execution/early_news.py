@@ -13,14 +13,15 @@ from riskbound.model.language.domains import Value
 from riskbound.problem.problem import Link
 from riskbound.problem.timing.schedules import has_schedule
 
-_NOW = "\0now"
+_NOW = "\0now"  # an event whose name no model has
 
 
 def best_option(history: History, happened: Mapping[str, int], now: int) -> Value | None:
     """The value that the next decision should take, given all that is known."""
-    planned, prospects = history.choice(), history.options()
+    planned = history.choice()
     if planned is None:
         return None
+    prospects = history.options()
     doomed = prospects[planned] == 0
     if history.saves_cost_by_risk and not doomed:
         return planned
@@ -42,7 +43,8 @@ def _timing_allows(
     certain = script.certain(known)
     if not nothing_to_lose and len(certain) < len(script.possible(known)):
         return False  # links that depend on later outcomes may need a past other than ours
-    return has_schedule(_from_now_on([script.links[number] for number in certain], happened, now))
+    links = [script.links[number] for number in certain]
+    return has_schedule(_from_now_on(links, happened, now))
 
 
 def _from_now_on(links: list[Link], happened: Mapping[str, int], now: int) -> list[Link]:
@@ -52,8 +54,9 @@ def _from_now_on(links: list[Link], happened: Mapping[str, int], now: int) -> li
         if not link.contingent or link.end in happened:
             pinned.append(replace(link, contingent=False))
         elif link.start in happened:
-            elapsed = now - happened[link.start]
-            pinned.append(replace(link, low=max(link.low or 0, min(elapsed, link.high or 0))))
+            # It is under way, so it lasts at least as long as it already has.
+            elapsed = min(now - happened[link.start], link.high or 0)
+            pinned.append(replace(link, low=max(link.low or 0, elapsed)))
         else:
             pinned.append(link)
     pending = {event for link in links for event in (link.start, link.end)} - happened.keys()

@@ -4,47 +4,66 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 
 from riskbound.logic.truth import Assignment, holds
-from riskbound.model.activities import Activity
+from riskbound.model.activities import Activity, Literal, Timed
 from riskbound.model.language.binder import Binder
 from riskbound.model.model import Model, lowered
 
 
 def activities_work(model: Model, values: Assignment, active: Iterable[int], times: Mapping[str, int]) -> bool:
-    """At each event, activities end before others start, and needs are checked before effects apply."""
+    """Whether the activities of the `active` temporal constraints have their needs met, and reach the goal.
+
+    At each event, activities end before others start, and needs are checked before effects apply.
+    """
     if "activities" not in lowered(model).problem.features:
         return True
     binder = Binder(lowered(model).domains)
     true = {fact for fact, when in model.initial_state if when is None or holds(binder.guard(when), values)}
-    entries = [(entry, entry.activity) for entry in map(model.temporal.__getitem__, active) if entry.activity]
-    if any(event not in times for entry, _ in entries for event in (entry.start, entry.end)):
+    entries = [model.temporal[number] for number in active]
+    spans = [(entry, entry.activity) for entry in entries if entry.activity]
+    if not all(entry.start in times and entry.end in times for entry, _ in spans):
         return False
-    passed: set[tuple[str, str]] = set()
+    passed: dict[str, set[str]] = {"end": set(), "start": set()}  # the events whose ends or starts are behind us
     for event in times:  # in the order in which they happened
         for side in ("end", "start"):
-            passed.add((event, side))
-            here = [activity for entry, activity in entries if getattr(entry, side) == event]
-            if any((fact in true) != truth for each in here for time, (fact, truth) in each.needs if time == side):
+            passed[side].add(event)
+            here = [activity for entry, activity in spans if getattr(entry, side) == event]
+            if not _needs_are_met(here, side, true) or _interfere(here, side):
                 return False
-            if _interfere(here, side):
+            true = _after_effects(here, side, true)
+            started = [(entry, activity) for entry, activity in spans if entry.start in passed["start"]]
+            running = [activity for entry, activity in started if entry.end not in passed["end"]]
+            if not _needs_are_met(running, "during", true):
                 return False
-            effects = [literal for each in here for time, literal in each.effects if time == side]
-            true = true - {fact for fact, truth in effects if not truth} | {fact for fact, truth in effects if truth}
-            running = [
-                a for entry, a in entries if (entry.start, "start") in passed and (entry.end, "end") not in passed
-            ]
-            if any(
-                (fact in true) != truth for each in running for time, (fact, truth) in each.needs if time == "during"
-            ):
-                return False
-    return all((fact in true) == truth for fact, truth in model.goal)
+    return _all_hold(model.goal, true)
+
+
+def _at(time: str, pairs: Timed) -> list[Literal]:
+    return [literal for when, literal in pairs if when == time]
+
+
+def _all_hold(literals: Iterable[Literal], true: set[str]) -> bool:
+    return all((fact in true) == truth for fact, truth in literals)
+
+
+def _needs_are_met(activities: Iterable[Activity], time: str, true: set[str]) -> bool:
+    return all(_all_hold(_at(time, activity.needs), true) for activity in activities)
+
+
+def _after_effects(activities: Iterable[Activity], side: str, true: set[str]) -> set[str]:
+    """A fact that is both deleted and added ends up true."""
+    effects = [literal for activity in activities for literal in _at(side, activity.effects)]
+    deleted = {fact for fact, truth in effects if not truth}
+    added = {fact for fact, truth in effects if truth}
+    return (true - deleted) | added
 
 
 def _interfere(together: Sequence[Activity], side: str) -> bool:
     """Whether one of the activities that start or end together undoes what another needs at that instant."""
     for needing, acting in itertools.permutations(together, 2):
-        effects = {literal for time, literal in acting.effects if time == side}
+        effects = _at(side, acting.effects)
+        touched = {fact for fact, _ in effects}
         added = {fact for fact, truth in effects if truth}
-        changed = {fact: fact in added for fact, _ in effects}
-        if any(changed.get(fact, truth) != truth for time, (fact, truth) in needing.needs if time == side):
-            return True
+        for fact, truth in _at(side, needing.needs):
+            if fact in touched and (fact in added) != truth:
+                return True
     return False

@@ -15,7 +15,8 @@ class History:
     """`state` has consumed the order up to its first unknown variable; `early` holds what is known past that."""
 
     def __init__(self, script: Script) -> None:
-        self.script, self.course = script, script.course
+        self.script = script
+        self.course = script.course
         self.state = script.policy.start()
         self.early: dict[str, Value | None] = {}
         self.told: dict[str, int] = {}  # hidden variables that were seen after all; they only help with timing
@@ -23,33 +24,49 @@ class History:
 
     @property
     def position(self) -> int:
+        """The place in the order of the first variable that is still unknown."""
         return point_of(self.state).position
 
     def check(self, name: str, value: Value | None) -> int:
-        """The value's index. Raises before anything has changed."""
+        """The value's index. Raises HistoryError if the variable cannot take it now."""
         if name not in self.course.own:
             raise HistoryError(f"unknown variable {brief(name)}{suggestion(name, self.course.own)}")
-        if self.script.positions.get(name, self.position) < self.position or name in self.early:
+        positions = self.script.positions
+        is_passed = name in positions and positions[name] < self.position
+        if is_passed or name in self.early:
             raise HistoryError(f"{name} is inactive or already has a value")
         domain = self.course.domains[name]
-        return len(domain.values) if value is None and domain.conditional else domain.index_of_word(name, value)
+        if value is None and domain.conditional:
+            return len(domain.values)
+        return domain.index_of_word(name, value)
 
     def learn(self, values: Mapping[str, Value | None]) -> None:
-        """All of the values or, on an error, none."""
-        indices = {name: self.check(name, value) for name, value in values.items()}
-        early = self.early | {name: value for name, value in values.items() if name in self.script.positions}
+        """Take in all of the values or, on an error, none."""
+        positions = self.script.positions
+        early = dict(self.early)
+        told = {}
+        for name, value in values.items():
+            index = self.check(name, value)
+            if name in positions:
+                early[name] = value
+            else:
+                told[name] = index
         state = self.state
         while state.next in early:
             state = state.after(early.pop(state.next))
-        self.state, position = state, point_of(state).position
-        self.early = {name: value for name, value in early.items() if self.script.positions[name] >= position}
-        self.told |= {name: index for name, index in indices.items() if name not in self.script.positions}
+        self.state = state
+        position = self.position
+        self.early = {name: value for name, value in early.items() if positions[name] >= position}
+        self.told |= told
 
     def known(self) -> dict[str, int]:
-        early = {
-            name: self.course.domains[name].index_of_word(name, v) for name, v in self.early.items() if v is not None
-        }
-        return self.course.assignment(point_of(self.state).indices) | early | self.told
+        """The value index of every variable that is known, in turn or out of it."""
+        known = self.course.assignment(point_of(self.state).indices)
+        for name, value in self.early.items():
+            if value is not None:
+                known[name] = self.course.domains[name].index_of_word(name, value)
+        known.update(self.told)
+        return known
 
     def known_after(self, value: Value) -> dict[str, int]:
         """What would be known once the next variable has this value."""
@@ -71,7 +88,9 @@ class History:
     def options(self) -> dict[Value, float]:
         """The next decision's success probabilities, given the observations that came early too."""
         options = self.state.options or {}
-        return {value: self._prospect(self.state.after(value)) for value in options} if self.early else options
+        if not self.early:
+            return options
+        return {value: self._prospect(self.state.after(value)) for value in options}
 
     def success(self) -> float:
         """The probability of success from here on, given all that is known."""
@@ -86,7 +105,7 @@ class History:
 
     def _mean_success(self, start: State) -> float:
         """The mean over the histories that agree with the early news. Decimals keep their weights from underflow."""
-        last = max(map(self.script.positions.__getitem__, self.early))
+        last = max(self.script.positions[name] for name in self.early)
         mass = won = Decimal(0)
         pending = [(start, Decimal(1))]
         while pending:
@@ -94,17 +113,23 @@ class History:
             if state.next is None or point_of(state).position > last:
                 mass += weight
                 won += weight * Decimal(state.success_probability)
-            elif (outcomes := state.outcomes) is None:
-                pending.append((state.after(self.early.get(state.next, state.best)), weight))
-            else:
-                for value, probability in outcomes.items():
-                    if probability and str(self.early.get(state.next, value)) == str(value):
-                        pending.append((state.after(value), weight * Decimal(probability)))
+                continue
+            outcomes = state.outcomes
+            if outcomes is None:
+                decided = self.early.get(state.next, state.best)
+                pending.append((state.after(decided), weight))
+                continue
+            for value, probability in outcomes.items():
+                agrees = state.next not in self.early or str(self.early[state.next]) == str(value)
+                if probability and agrees:
+                    pending.append((state.after(value), weight * Decimal(probability)))
         return min(1.0, float(won / mass)) if mass else 0.0
 
     def likeliest_success(self) -> dict[str, int]:
         """A complete assignment: what is known, then the policy's choices and the outcomes likeliest to succeed."""
-        course, table, cursor = self.course, self.course.table, point_of(self.state).cursor
+        course = self.course
+        table = course.table
+        cursor = point_of(self.state).cursor
         assignment = self.known()
         for position in range(self.position, len(course.steps)):
             step = course.steps[position]
@@ -119,12 +144,15 @@ class History:
                 index = course.best_index(cursor, position)
             else:
                 row = table.chances(cursor, position) or slot.weights(assignment)
-                prospects = [
-                    p * success for p, success in zip(row, table.options(cursor, position, len(row)), strict=True)
-                ]
+                successes = table.options(cursor, position, len(row))
+                prospects = [chance * success for chance, success in zip(row, successes, strict=True)]
                 index = prospects.index(max(prospects))
-            assignment[slot.name], cursor = index, table.step(cursor, position, index)
-        return assignment | {name: self._likeliest_value(name) for name in self.script.hidden if name not in self.told}
+            assignment[slot.name] = index
+            cursor = table.step(cursor, position, index)
+        for name in self.script.hidden:
+            if name not in self.told:
+                assignment[name] = self._likeliest_value(name)
+        return assignment
 
     def _likeliest_value(self, hidden: str) -> int:
         from riskbound.analysis.posterior import posterior

@@ -13,9 +13,11 @@ from riskbound.answers.policy.moments import moments_of
 from riskbound.answers.policy.policy import Policy, course_of
 from riskbound.logic import nodes as n
 from riskbound.logic.truth import Assignment, decide, holds, masks_given
+from riskbound.model.elements import Temporal
 from riskbound.model.language.binder import Binder
 from riskbound.problem.problem import Link
 from riskbound.problem.timing.schedules import Time
+from riskbound.problem.timing.windows import Arc
 
 if TYPE_CHECKING:
     from riskbound.problem.timing.controllability import Controllability
@@ -24,40 +26,52 @@ _LEAST_TICKS_PER_UNIT = 1_000_000
 
 
 class Script:
+    """A policy's links by number, with the tables that an executive looks things up in.
+
+    Link i is the user's `temporal[i]`, and any after those are a preparation's. A model's own tick is too coarse for
+    a clock, so the links here are in finer ones, of which `scale` make one unit of the model's time.
+    """
+
     def __init__(self, course: Course) -> None:
         model = course.model
-        self.policy, self.course, self.moments = Policy(course), course, moments_of(course)
+        self.policy = Policy(course)
+        self.course = course
+        self.temporal = model.temporal
+
         finer = math.ceil(_LEAST_TICKS_PER_UNIT * course.problem.tick)
         self.scale = int(finer / course.problem.tick)
-        self.links = [
-            replace(link, low=link.low and link.low * finer, high=link.high and link.high * finer)
-            for link in course.problem.links
-        ]
+        self.links = [_in_finer_ticks(link, finer) for link in course.problem.links]
         self.arcs = [link.arcs() for link in self.links]
         self.reads = [frozenset(n.variables_of(link.guard)) for link in self.links]
-        self.temporal = model.temporal  # link i is temporal[i], and any after those are a preparation's
-        self.positions = {name: position for position, name in enumerate(course.names)}
-        self.events = {variable.name: variable.at for variable in model.variables if variable.name in self.positions}
         self.guarded_by: dict[n.Formula, list[int]] = {}
         for number, link in enumerate(self.links):
             self.guarded_by.setdefault(link.guard, []).append(number)
-        self.activities: dict[str, list[int]] = {}
+        self.activities: dict[str, list[int]] = {}  # by their start event
         for number, entry in enumerate(model.temporal):
             if entry.activity:
                 self.activities.setdefault(entry.start, []).append(number)
         binder = Binder(course.domains)
         self.causal_links = [(link, binder.guard(link.when)) for link in course.prepared.causal_links]
-        read = n.variables_of(*self.guarded_by, *(guard for _, guard in self.causal_links))
-        self.hidden = [name for name in read if name not in self.positions]
+
+        self.positions = {name: position for position, name in enumerate(course.names)}  # hidden variables have none
+        self.events = {variable.name: variable.at for variable in model.variables if variable.name in self.positions}
+        self.moments = moments_of(course)
         self.parents = {slot.name: frozenset(slot.parents) for slot in course.problem.slots}
-        swayed: set[str] = set()
-        for slot in course.problem.slots:
-            if slot.kind == "decision" or not swayed.isdisjoint(self.parents[slot.name]):
-                swayed.add(slot.name)
-        self.influenced = {moment for name, moment in self.moments.items() if name in swayed}  # by earlier decisions
+        guarding = n.variables_of(*self.guarded_by, *(guard for _, guard in self.causal_links))
+        self.hidden = [name for name in guarding if name not in self.positions]
+
+        self.influenced = self._influenced_moments()
         self.last_decision_on_timing = self._last_decision_on_timing()
         self.timed_by, self.settles = self._dependencies()
         self.controllability = lru_cache(maxsize=64)(self._controllability)
+
+    def _influenced_moments(self) -> set[str | None]:
+        """The events at which an outcome is seen that earlier decisions have a bearing on."""
+        swayed: set[str] = set()
+        for slot in self.course.problem.slots:
+            if slot.kind == "decision" or not swayed.isdisjoint(self.parents[slot.name]):
+                swayed.add(slot.name)
+        return {moment for name, moment in self.moments.items() if name in swayed}
 
     def _last_decision_on_timing(self) -> int:
         """The last position at which a choice can change which links hold, or which events the variables have."""
@@ -67,59 +81,76 @@ class Script:
                 sources.update(n.variables_of(slot.active))
             if slot.name in sources:
                 sources.update(self.parents[slot.name])
-        steps = enumerate(self.course.steps)
-        return max((k for k, step in steps if step.slot.kind == "decision" and step.slot.name in sources), default=-1)
+        decisions = [step.slot.name for step in self.course.steps if step.slot.kind == "decision"]
+        return max((self.positions[name] for name in decisions if name in sources), default=-1)
 
     def _dependencies(self) -> tuple[dict[str, int], dict[str, int]]:
         """For each event, the last position in the order on which its time depends, and the last that it settles."""
         timed_by: dict[str, int] = {}
         for arcs, reads in zip(self.arcs, self.reads, strict=True):
-            last = max((self.positions.get(name, -1) for name in reads), default=-1)
-            timed_by.update({later: max(last, timed_by.get(later, -1)) for later, _, weight in arcs if weight <= 0})
+            last_read = max((self.positions.get(name, -1) for name in reads), default=-1)
+            for later, _, weight in arcs:
+                if weight <= 0:  # a lower bound, which is all that can move an earliest time
+                    timed_by[later] = max(last_read, timed_by.get(later, -1))
         settles = dict(timed_by)
         for name, event in self.events.items():
             if event is not None:
                 settles[event] = max(settles.get(event, -1), self.positions[name])
-                if name not in self.moments:
+                if name not in self.moments:  # a decision
                     timed_by[event] = max(timed_by.get(event, -1), self.positions[name])
         return timed_by, settles
 
     def active(self, assignment: Assignment) -> list[int]:
-        return [number for guard, numbers in self.guarded_by.items() if holds(guard, assignment) for number in numbers]
+        """The links that hold under a complete assignment."""
+        return self._guarded_by_any(guard for guard in self.guarded_by if holds(guard, assignment))
 
     def certain(self, known: Mapping[str, int]) -> list[int]:
         """The links that hold whatever the unknown variables turn out to be."""
         masks = masks_given(known, self.course.problem.sizes)
-        return [number for guard, numbers in self.guarded_by.items() if decide(guard, masks) for number in numbers]
+        return self._guarded_by_any(guard for guard in self.guarded_by if decide(guard, masks))
 
     def possible(self, known: Mapping[str, int]) -> list[int]:
         """The links that the known values have not ruled out."""
         masks = masks_given(known, self.course.problem.sizes)
-        guards = [guard for guard in self.guarded_by if decide(guard, masks) is not False]
+        return self._guarded_by_any(guard for guard in self.guarded_by if decide(guard, masks) is not False)
+
+    def _guarded_by_any(self, guards: Iterable[n.Formula]) -> list[int]:
         return [number for guard in guards for number in self.guarded_by[guard]]
 
-    def hard_arcs(self, numbers: Iterable[int]) -> list[tuple[str, str, int]]:
+    def own_constraints(self, numbers: Iterable[int]) -> list[Temporal]:
+        """The user's constraints among these links."""
+        return [self.temporal[number] for number in numbers if number < len(self.temporal)]
+
+    def hard_arcs(self, numbers: Iterable[int]) -> list[Arc]:
         """What must not be broken. A duration outside its allotted bounds breaks nothing by itself."""
-        return [
-            arc
-            for number in numbers
-            for arc in (
-                [(self.links[number].end, self.links[number].start, 0)]
-                if number < len(self.temporal) and self.temporal[number].distribution
-                else self.arcs[number]
-            )
-        ]
+        arcs = []
+        for number in numbers:
+            if number < len(self.temporal) and self.temporal[number].distribution:
+                link = self.links[number]
+                arcs.append((link.end, link.start, 0))
+            else:
+                arcs += self.arcs[number]
+        return arcs
 
     def _controllability(self, numbers: tuple[int, ...], extra: tuple[Link, ...]) -> "Controllability":
         from riskbound.problem.timing.controllability import Controllability
 
-        return Controllability([*map(self.links.__getitem__, numbers), *extra])
+        links = [self.links[number] for number in numbers]
+        return Controllability([*links, *extra])
 
     def ticks(self, time: float | Fraction) -> int:
+        """A time in the model's unit, to the nearest tick."""
         return time * self.scale if isinstance(time, int) else round(Fraction(time) * self.scale)
 
     def time(self, ticks: int) -> Time:
+        """Ticks in the model's unit, exactly: an integer where it can be."""
         return Fraction(ticks, self.scale) if ticks % self.scale else ticks // self.scale
+
+
+def _in_finer_ticks(link: Link, factor: int) -> Link:
+    low = None if link.low is None else link.low * factor
+    high = None if link.high is None else link.high * factor
+    return replace(link, low=low, high=high)
 
 
 _SCRIPTS: WeakKeyDictionary[Policy, Script] = WeakKeyDictionary()

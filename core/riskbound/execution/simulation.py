@@ -12,7 +12,8 @@ from riskbound.base.errors import ConfigError
 from riskbound.base.sampling import wilson_interval
 from riskbound.execution.executive import Executive, knowledge_of
 from riskbound.execution.facts import activities_work
-from riskbound.execution.script import script_of
+from riskbound.execution.report import Step
+from riskbound.execution.script import Script, script_of
 from riskbound.framework.config import ConfigSource
 from riskbound.framework.session import Session
 from riskbound.logic.truth import holds
@@ -21,12 +22,15 @@ from riskbound.model.model import lowered
 
 Durations = Literal["random", "extreme"]
 _BATCHES = 50
-_Z = 1.959963984540054
+_Z = 1.959963984540054  # 95%
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """`interval` is Wilson's 95% interval for the rate."""
+    """The `rate` of success that the executive achieved, beside the policy's `promised` probability.
+
+    `interval` is Wilson's 95% interval for the rate.
+    """
 
     runs: int
     successes: int
@@ -38,23 +42,28 @@ class Simulation:
 def simulate(
     policy: Policy, runs: int = 1000, *, seed: int = 0, durations: Durations = "random", config: ConfigSource = None
 ) -> Simulation:
-    """A contingent duration is uniform within its bounds or, if "extreme", at one of them."""
+    """Execute the policy in `runs` random worlds, and count the successes. The same seed gives the same count.
+
+    A contingent duration is uniform within its bounds or, if `durations` is "extreme", at one of them. `config` may
+    name the executor that shares out the runs. Raises ConfigError for fewer than one run, or for other `durations`.
+    """
     return simulate_in(Session(config), policy, runs, seed, durations)
 
 
 def simulate_in(session: Session, policy: Policy, runs: int, seed: int, durations: Durations) -> Simulation:
+    """As `simulate`, with the executor and the observers of an existing session."""
     if runs < 1 or durations not in ("random", "extreme"):
         raise ConfigError('a simulation needs at least one run, and durations that are "random" or "extreme"')
     batches = [range(first, runs, _BATCHES) for first in range(min(runs, _BATCHES))]
     policy.start()  # compiles it once, if that is still to do
-    counts = session.backend("executor").run_all(partial(_count_successes, policy, seed, durations), batches, session)
+    count_in = partial(_count_successes, policy, seed, durations)
     successes = done = 0
-    for number, count in counts:
-        successes, done = successes + count, done + len(batches[number])
+    for number, count in session.backend("executor").run_all(count_in, batches, session):
+        successes += count
+        done += len(batches[number])
         session.progress("runs", done, runs)
-    return Simulation(
-        runs, successes, successes / runs, wilson_interval(successes, runs, _Z), policy.success_probability
-    )
+    interval = wilson_interval(successes, runs, _Z)
+    return Simulation(runs, successes, successes / runs, interval, policy.success_probability)
 
 
 def _count_successes(policy: Policy, seed: int, durations: Durations, numbers: Iterable[int]) -> int:
@@ -63,102 +72,138 @@ def _count_successes(policy: Policy, seed: int, durations: Durations, numbers: I
 
 
 class Run:
-    """One world. It judges the run from the user's model alone, not from what the executive says."""
+    """One world. It judges the run from the user's model alone, not from what the executive says.
+
+    `values` has the value indices that the world has fixed, and `times` the events so far, in the script's ticks.
+    """
 
     def __init__(self, policy: Policy, rng: random.Random, durations: Durations = "random") -> None:
-        self.script, self.rng, self.durations, self.model = script_of(policy), rng, durations, policy.model
-        self.slots = [slot for slot in course_of(policy).problem.slots if slot.name in course_of(policy).own]
-        self.domains, self.links = lowered(self.model).domains, self.script.links[: len(self.model.temporal)]
-        self.now, self.values, self.decided = 0, dict[str, int](), dict[str, int]()
+        course = course_of(policy)
+        self.script = script_of(policy)
+        self.model = policy.model
+        self.rng = rng
+        self.durations = durations
+        self.slots = [slot for slot in course.problem.slots if slot.name in course.own]
+        self.domains = lowered(self.model).domains
+        self.links = self.script.links[: len(self.model.temporal)]
+        self.turns = _turns(self.script)
+
+        self.now = 0
+        self.values: dict[str, int] = {}
+        self.decided: dict[str, int] = {}  # what the executive has announced
         self.times: dict[str, int] = {}
         self.unreported: list[str] = []
         self.unstarted = [number for number, link in enumerate(self.links) if link.contingent]
-        self.endings: dict[str, int] = {}
+        self.endings: dict[str, int] = {}  # when each uncertain duration that has started will end
         self.executive = Executive(policy, lambda: self.script.time(self.now))
-        # A variable with no event of its own comes to light only after the decisions that precede it.
-        self.turns, turn = dict[str, int](), 0
-        for position, step in enumerate(self.script.course.steps):
-            if step.slot.kind == "decision":
-                turn = position + 1
-            elif self.script.events.get(step.slot.name) is None:
-                self.turns[step.slot.name] = turn
 
     def succeeds(self) -> bool:
+        """Play the run to its end. The clock moves on only when there is nothing left to report."""
         awaited: tuple[str, ...] = ()
         while True:
-            self.draw_values()
-            ended = [event for event, time in self.endings.items() if time <= self.now and event not in self.times]
-            self.times |= dict.fromkeys(ended, self.now)
-            step = self.executive.step(self.reports(awaited), ended)
-            self.times |= dict.fromkeys(step.dispatch, self.now)
-            self.decided |= {name: self.domains[name].index_of_word(name, value) for name, value in step.choose.items()}
-            self.draw_values()
+            step = self._step(awaited)
             if step.status != "running":
-                return step.status == "finished" and self.verdict()
-            self.draw_durations()
+                return step.status == "finished" and self._verdict()
+            self._draw_durations()
             awaited = step.awaiting
-            if not any(self.is_seen(name, awaited) for name in self.unreported):
-                coming = [time for event, time in self.endings.items() if event not in self.times]
-                coming += [] if step.wake_at is None else [self.script.ticks(step.wake_at)]
-                if not coming:
-                    return False
-                self.now = max(self.now, min(coming))
+            if any(self._is_seen(name, awaited) for name in self.unreported):
+                continue
+            coming = [time for event, time in self.endings.items() if event not in self.times]
+            if step.wake_at is not None:
+                coming.append(self.script.ticks(step.wake_at))
+            if not coming:  # the executive waits for something that will never come
+                return False
+            self.now = max(self.now, min(coming))
 
-    def draw_values(self) -> None:
+    def _step(self, awaited: tuple[str, ...]) -> Step:
+        """Tell the executive what is new, and do as it says."""
+        self._draw_values()
+        ended = [event for event, time in self.endings.items() if time <= self.now and event not in self.times]
+        self.times |= dict.fromkeys(ended, self.now)
+        step = self.executive.step(self._reports(awaited), ended)
+        self.times |= dict.fromkeys(step.dispatch, self.now)
+        for name, value in step.choose.items():
+            self.decided[name] = self.domains[name].index_of_word(name, value)
+        self._draw_values()
+        return step
+
+    def _draw_values(self) -> None:
         """Every value whose parents have one. Drawing it tells the executive nothing."""
         for slot in self.slots:
-            if slot.name in self.values or not self.values.keys() >= self.script.parents[slot.name]:
+            name = slot.name
+            if name in self.values or not self.values.keys() >= self.script.parents[name]:
                 continue
             weights = slot.weights(self.values)
             if slot.kind == "chance":
-                self.values[slot.name] = self.rng.choices(range(len(weights)), weights)[0]
-                if slot.observed and (self.values[slot.name] < slot.size or self.is_veiled(slot.name)):
-                    self.unreported.append(slot.name)
-            elif slot.name in self.decided or not weights[0]:
-                self.values[slot.name] = self.decided[slot.name] if weights[0] else slot.size
+                (index,) = self.rng.choices(range(len(weights)), weights)
+                self.values[name] = index
+                if slot.observed and (index < slot.size or self._is_veiled(name)):
+                    self.unreported.append(name)
+            elif not weights[0]:  # the decision is inactive
+                self.values[name] = slot.size
+            elif name in self.decided:
+                self.values[name] = self.decided[name]
 
-    def is_veiled(self, name: str) -> bool:
+    def _is_veiled(self, name: str) -> bool:
         return self.script.course.steps[self.script.positions[name]].veiled
 
-    def is_seen(self, name: str, awaited: tuple[str, ...]) -> bool:
-        moment = self.script.moments[name]
+    def _is_seen(self, name: str, awaited: tuple[str, ...]) -> bool:
         if name in awaited:
             return True
-        in_turn = knowledge_of(self.executive)[0].position >= self.turns.get(name, 0)
+        history, _ = knowledge_of(self.executive)
+        in_turn = history.position >= self.turns.get(name, 0)
+        moment = self.script.moments[name]
         return in_turn and (moment == OUTSET or moment in self.times)
 
-    def reports(self, awaited: tuple[str, ...]) -> dict[str, Value | None]:
-        seen = [name for name in self.unreported if self.is_seen(name, awaited)]
+    def _reports(self, awaited: tuple[str, ...]) -> dict[str, Value | None]:
+        seen = [name for name in self.unreported if self._is_seen(name, awaited)]
         self.unreported = [name for name in self.unreported if name not in seen]
-        passed = knowledge_of(self.executive)[0].position  # it skips a variable that it can tell is inactive
-        return {
-            name: (*self.domains[name].values, None)[self.values[name]]
-            for name in seen
-            if self.script.positions[name] >= passed
-        }
+        history, _ = knowledge_of(self.executive)
+        reports = {}
+        for name in seen:
+            if self.script.positions[name] >= history.position:  # it skips a variable that it can tell is inactive
+                values = (*self.domains[name].values, None)
+                reports[name] = values[self.values[name]]
+        return reports
 
-    def draw_durations(self) -> None:
-        expected = knowledge_of(self.executive)[1].assignment | self.values  # for a decision that is not announced yet
+    def _draw_durations(self) -> None:
+        _, agenda = knowledge_of(self.executive)
+        expected = agenda.assignment | self.values  # for a decision that is not announced yet
         for number in list(self.unstarted):
-            link, entry = self.links[number], self.model.temporal[number]
+            link = self.links[number]
             if link.start in self.times and holds(link.guard, expected):
                 self.unstarted.remove(number)
-                low, high = link.low or 0, link.high or 0
-                if entry.distribution:
-                    duration = self.script.ticks(entry.distribution.quantile(self.rng.random(), *entry.support))
-                else:
-                    duration = (
-                        self.rng.choice([low, high]) if self.durations == "extreme" else self.rng.randint(low, high)
-                    )
-                self.endings[link.end] = self.times[link.start] + duration
+                self.endings[link.end] = self.times[link.start] + self._duration(number)
 
-    def verdict(self) -> bool:
+    def _duration(self, number: int) -> int:
+        entry = self.model.temporal[number]
+        if entry.distribution:
+            return self.script.ticks(entry.distribution.quantile(self.rng.random(), *entry.support))
+        link = self.links[number]
+        low, high = link.low or 0, link.high or 0
+        if self.durations == "extreme":
+            return self.rng.choice([low, high])
+        return self.rng.randint(low, high)
+
+    def _verdict(self) -> bool:
         if len(self.values) < len(self.slots):
             return False
         active = [number for number, link in enumerate(self.links) if holds(link.guard, self.values)]
         times = self.times
-        timely = all(
-            a in times and b in times and times[b] - times[a] <= w for a, b, w in self.script.hard_arcs(active)
-        )
+        for source, target, weight in self.script.hard_arcs(active):
+            if source not in times or target not in times or times[target] - times[source] > weight:
+                return False
         lawful = all(holds(rule.formula, self.values) for rule in lowered(self.model).problem.rules)
-        return timely and lawful and activities_work(self.model, self.values, active, times)
+        return lawful and activities_work(self.model, self.values, active, times)
+
+
+def _turns(script: Script) -> dict[str, int]:
+    """A variable with no event of its own comes to light only once the executive is past the decisions before it."""
+    turns = {}
+    past_the_last_decision = 0
+    for position, step in enumerate(script.course.steps):
+        if step.slot.kind == "decision":
+            past_the_last_decision = position + 1
+        elif script.events.get(step.slot.name) is None:
+            turns[step.slot.name] = past_the_last_decision
+    return turns
