@@ -12,16 +12,20 @@ def temporal_conflicts(model: Model) -> list[dict[str, Value | None]]:
 
     None stands for an inactive variable. Their number can be exponential in the size of the model.
     """
-    whole, domains = lowered(model).problem, lowered(model).domains
+    whole = lowered(model).problem
+    domains = lowered(model).domains
     session = Session()
     timing_alone = Problem(whole.slots, links=whole.links, unprepared=whole.unprepared & {"distributions"})
     problem = session.run("conditional", timing_alone)
     session.prefer("temporal", "conflicts")
     conflicts = []
-    for rule in session.run("temporal", problem).rules:
+    for rule in session.run("temporal", problem).rules:  # each rules out one combination of single values
         atoms = [node for node in n.walk(rule.formula) if isinstance(node, n.Member)]
         indices = {atom.variable: atom.mask.bit_length() - 1 for atom in atoms}
-        conflicts.append(
-            {name: (*domains[name].values, None)[indices[name]] for name in whole.sizes if name in indices}
-        )
+        conflict = {}
+        for name in whole.sizes:
+            if name in indices:
+                values = (*domains[name].values, None)
+                conflict[name] = values[indices[name]]
+        conflicts.append(conflict)
     return conflicts

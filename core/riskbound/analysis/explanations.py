@@ -1,4 +1,8 @@
-"""Why a model is infeasible."""
+"""Why a model is infeasible: a set of its constraints from which none can be dropped.
+
+Dropping a constraint never lowers the probability of success. So the set can be found by halving, with a solve for
+each question, and a few constraints among many take only a few solves.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -8,10 +12,10 @@ from riskbound.framework.config import ConfigSource
 from riskbound.framework.hooks import EngineRequest
 from riskbound.framework.session import Session
 from riskbound.logic.nodes import Cnf
-from riskbound.model.elements import Clauses, Table
+from riskbound.model.elements import Clauses, Requirement, Table, Temporal
 from riskbound.model.model import Model, lowered
 from riskbound.problem.observation import observed
-from riskbound.problem.problem import Problem
+from riskbound.problem.problem import Problem, Rule
 from riskbound.solving.engines import prepare, run_engine
 
 
@@ -19,11 +23,13 @@ def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dic
     """Constraints that together make the model infeasible, though any fewer of them do not.
 
     Each is given by its place, such as "temporal[2]", with its text. Empty when the constraints are feasible.
+    It solves parts of the model many times, with the `config` and the errors of `solve`.
     """
     return minimal_conflict(model, Session(config))
 
 
 def minimal_conflict(model: Model, session: Session, observe: str = "ordered") -> dict[str, str]:
+    """As `conflicting_constraints`, in an existing session. Each clause of a CNF counts as a constraint."""
     model = prepare(model, session, observe).model
     problem = replace(observed(lowered(model).problem, observe), charges=())
 
@@ -34,13 +40,23 @@ def minimal_conflict(model: Model, session: Session, observe: str = "ordered") -
 
     places: list[Place] = []
     for rule in problem.rules:
-        numbers = range(len(rule.formula.clauses)) if isinstance(rule.formula, Cnf) else None
-        places += [rule.origin] if numbers is None else [(*rule.origin, "clauses", number) for number in numbers]
+        if isinstance(rule.formula, Cnf):
+            places += [clause_place(rule, number) for number in range(len(rule.formula.clauses))]
+        else:
+            places.append(rule.origin)
     places += [link.origin for link in problem.links]
-    return described(model, _needed([], places, infeasible) if infeasible(places) else [])
+    if not infeasible(places):
+        return {}
+    return described(model, _needed([], places, infeasible))
+
+
+def clause_place(rule: Rule, number: int) -> Place:
+    """Where one clause of a CNF stands in the model."""
+    return (*rule.origin, "clauses", number)
 
 
 def described(model: Model, places: Iterable[Place]) -> dict[str, str]:
+    """The constraints at these places, in words, by the text of each place."""
     return {place_text(place): _text(model, place) for place in places}
 
 
@@ -48,37 +64,59 @@ def _needed(kept: list[Place], candidates: list[Place], infeasible: Callable[[li
     """Junker's QuickXplain: a minimal part of the candidates that is infeasible with `kept`, which is feasible."""
     if len(candidates) == 1:
         return candidates
-    first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
+    middle = len(candidates) // 2
+    first, second = candidates[:middle], candidates[middle:]
     if infeasible(kept + first):
         return _needed(kept, first, infeasible)
     of_second = _needed(kept + first, second, infeasible)
-    return of_second if infeasible(kept + of_second) else _needed(kept + of_second, first, infeasible) + of_second
+    if infeasible(kept + of_second):
+        return of_second
+    return _needed(kept + of_second, first, infeasible) + of_second
 
 
 def _restricted(problem: Problem, places: set[Place]) -> Problem:
+    """The problem with only the rules, clauses and links at these places."""
     rules = [rule for rule in problem.rules if rule.origin in places]
     for rule in problem.rules:
-        if isinstance(cnf := rule.formula, Cnf):
-            clauses = tuple(clause for k, clause in enumerate(cnf.clauses) if (*rule.origin, "clauses", k) in places)
-            rules.append(replace(rule, formula=Cnf(cnf.variables, clauses)))
-    return replace(problem, rules=tuple(rules), links=tuple(link for link in problem.links if link.origin in places))
+        cnf = rule.formula
+        if isinstance(cnf, Cnf):
+            clauses = [clause for number, clause in enumerate(cnf.clauses) if clause_place(rule, number) in places]
+            rules.append(replace(rule, formula=Cnf(cnf.variables, tuple(clauses))))
+    links = [link for link in problem.links if link.origin in places]
+    return replace(problem, rules=tuple(rules), links=tuple(links))
 
 
 def _text(model: Model, place: Place) -> str:
     if place[0] == "temporal":
-        link = model.temporal[int(place[1])]
-        bounds = [
-            f"{word} {float(bound):.15g}"
-            for word, bound in (("at least", link.min), ("at most", link.max))
-            if bound is not None
-        ]
-        return f"{link.start} to {link.end} takes {' and '.join(bounds)}{', uncertain' * link.contingent}" + (
-            f" when {link.when}" if link.when else ""
-        )
+        return _temporal_text(model.temporal[int(place[1])])
     constraint = model.constraints[int(place[1])]
+    if isinstance(constraint, str):
+        return constraint
+    if isinstance(constraint, Requirement):
+        return constraint.name or constraint.require
     if isinstance(constraint, Clauses) and len(place) > 2:
-        literals = constraint.clauses[int(place[3])]
-        return " or ".join(("not " if k < 0 else "") + constraint.variables[abs(k) - 1] for k in literals) or "false"
-    if isinstance(constraint, Table | Clauses):
-        return f"the {'table' if isinstance(constraint, Table) else 'clauses'} over {', '.join(constraint.variables)}"
-    return constraint if isinstance(constraint, str) else constraint.name or constraint.require
+        return _clause_text(constraint, int(place[3]))
+    kind = "table" if isinstance(constraint, Table) else "clauses"
+    return f"the {kind} over {', '.join(constraint.variables)}"
+
+
+def _temporal_text(link: Temporal) -> str:
+    bounds = []
+    if link.min is not None:
+        bounds.append(f"at least {float(link.min):.15g}")
+    if link.max is not None:
+        bounds.append(f"at most {float(link.max):.15g}")
+    text = f"{link.start} to {link.end} takes {' and '.join(bounds)}"
+    if link.contingent:
+        text += ", uncertain"
+    if link.when:
+        text += f" when {link.when}"
+    return text
+
+
+def _clause_text(cnf: Clauses, number: int) -> str:
+    words = []
+    for literal in cnf.clauses[number]:
+        name = cnf.variables[abs(literal) - 1]
+        words.append(name if literal > 0 else f"not {name}")
+    return " or ".join(words) or "false"

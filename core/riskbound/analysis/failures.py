@@ -1,4 +1,9 @@
-"""The likeliest ways in which a policy fails."""
+"""The likeliest ways in which a policy fails.
+
+A best-first search over histories, which skips those that are sure to succeed and stops at those that cannot. A
+history's priority is its probability, times that of the likeliest failure ahead of it where that is known. It never
+understates a failure below, so failures come out in the order of their probabilities.
+"""
 
 import heapq
 import itertools
@@ -7,7 +12,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from riskbound.analysis.explanations import described
+from riskbound.analysis.explanations import clause_place, described
+from riskbound.answers.policy.course import Course
 from riskbound.answers.policy.graph import Graph
 from riskbound.answers.policy.policy import Policy, course_of
 from riskbound.answers.policy.worlds import Walker
@@ -17,10 +23,12 @@ from riskbound.base.tolerance import weighted
 from riskbound.logic.nodes import Cnf, variables_of
 from riskbound.logic.truth import Assignment, decide, holds, masks_given
 from riskbound.model.language.domains import Value
-from riskbound.problem.problem import Problem
+from riskbound.problem.problem import Problem, Rule
 from riskbound.problem.timing.network import TemporalNetwork
 
 _MOST_STATES = 500_000
+# All that a history's future depends on: its length, its cursor, and the value indices that will be read again.
+Future = tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -37,92 +45,133 @@ class Failure:
 
 
 def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
-    """Up to `count` failures that exclude each other, the likeliest first."""
-    course, walker = course_of(policy), Walker(course_of(policy))
-    problem = course.problem
-    # Without hidden variables the cursor alone says whether a history will fail.
-    judged = variables_of(*(rule.formula for rule in problem.rules), *(link.guard for link in problem.links))
-    remembered = set(judged if course.hidden else ())
-    positions = [0, *itertools.accumulate(slot.observed for slot in problem.slots)]
-    ties = itertools.count()
-    ahead = _likeliest_ahead(walker) if isinstance(course.table, Graph) and not course.hidden else {}
-
-    def key_of(cursor: Any, assignment: Assignment) -> tuple[Any, ...]:
-        depth = len(assignment)
-        kept = (k for name, k in assignment.items() if name in remembered or walker.still_read(name, depth - 1))
-        return depth, cursor, *kept
-
-    queue: list[tuple[float, int, float, Any, tuple[int, ...]]] = [(-1.0, 0, 1.0, course.table.root, ())]
-    visits: Counter[Any] = Counter()
-    failures: list[Failure] = []
-    while queue and len(failures) < count:
-        _, _, probability, cursor, indices = heapq.heappop(queue)
-        depth, assignment = len(indices), dict(zip(problem.sizes, indices, strict=False))
-        key = key_of(cursor, assignment)
-        visits[key] += 1
-        if visits[key] > count:  # likelier histories with the same future have filled the list
-            continue
-        if depth == len(problem.slots) or course.table.success(cursor, positions[depth]) == 0:
-            if causes := _causes(problem, assignment, _completed(walker, cursor, assignment)):
-                history = course.own_values(assignment)
-                failures.append(
-                    Failure(
-                        probability, FrozenMap(history), FrozenMap(described(course_of(policy).prepared.model, causes))
-                    )
-                )
-            continue
-        for move in walker.moves(depth, cursor, assignment):
-            if course.table.success(move.cursor, positions[depth + 1]) < 1:
-                reach = weighted(probability, move.probability)
-                rest = ahead.get(key_of(move.cursor, assignment | {walker.slots[depth].name: move.taken}), 1)
-                heapq.heappush(queue, (-reach * rest, -next(ties), reach, move.cursor, (*indices, move.taken)))
+    """Up to `count` failures that exclude each other, the likeliest first. Empty if the policy cannot fail."""
+    failures = _Search(course_of(policy)).failures(count)
     return sorted(failures, key=lambda failure: -failure.probability)
 
 
-def _likeliest_ahead(walker: Walker) -> dict[Any, float]:
+class _Search:
+    def __init__(self, course: Course) -> None:
+        self.course = course
+        self.walker = Walker(course)
+        problem = course.problem
+        # A cursor counts only the variables that are seen. This is its position at each depth.
+        self.positions = [0, *itertools.accumulate(slot.observed for slot in problem.slots)]
+        self.judged: set[str] = set()
+        self.ahead: dict[Future, float] = {}
+        if course.hidden:  # otherwise the cursor alone says whether a history will fail
+            formulas = [rule.formula for rule in problem.rules] + [link.guard for link in problem.links]
+            self.judged = set(variables_of(*formulas))
+        elif isinstance(course.table, Graph):
+            self.ahead = _likeliest_ahead(self.walker)
+
+    def failures(self, count: int) -> list[Failure]:
+        problem = self.course.problem
+        arrivals = itertools.count()
+        # The negated priority and arrival, so that the newest wins a tie; then the probability, cursor and history.
+        queue: list[tuple[float, int, float, Any, tuple[int, ...]]] = [(-1.0, 0, 1.0, self.course.table.root, ())]
+        visits: Counter[Future] = Counter()
+        found: list[Failure] = []
+        while queue and len(found) < count:
+            _, _, probability, cursor, indices = heapq.heappop(queue)
+            depth = len(indices)
+            assignment = dict(zip(problem.sizes, indices, strict=False))
+            future = self.future_of(cursor, assignment)
+            visits[future] += 1
+            if visits[future] > count:  # likelier histories with the same future have filled the list
+                continue
+            if depth == len(problem.slots) or self.success(cursor, depth) == 0:
+                failure = self.failure_at(probability, cursor, assignment)
+                if failure is not None:
+                    found.append(failure)
+                continue
+            name = problem.slots[depth].name
+            for move in self.walker.moves(depth, cursor, assignment):
+                if self.success(move.cursor, depth + 1) < 1:
+                    reach = weighted(probability, move.probability)
+                    future = self.future_of(move.cursor, assignment | {name: move.taken})
+                    priority = reach * self.ahead.get(future, 1)
+                    heapq.heappush(queue, (-priority, -next(arrivals), reach, move.cursor, (*indices, move.taken)))
+        return found
+
+    def success(self, cursor: Any, depth: int) -> float:
+        return self.course.table.success(cursor, self.positions[depth])
+
+    def future_of(self, cursor: Any, assignment: Assignment) -> Future:
+        depth = len(assignment)
+        future = [depth, cursor]
+        for name, index in assignment.items():
+            if name in self.judged or self.walker.still_read(name, depth - 1):
+                future.append(index)
+        return tuple(future)
+
+    def failure_at(self, probability: float, cursor: Any, history: Assignment) -> Failure | None:
+        """None if nothing breaks, which hidden variables may allow at the end of a history."""
+        complete = _completed(self.walker, cursor, history)
+        places = _causes(self.course.problem, history, complete)
+        if not places:
+            return None
+        causes = described(self.course.prepared.model, places)
+        return Failure(probability, FrozenMap(self.course.own_values(history)), FrozenMap(causes))
+
+
+def _likeliest_ahead(walker: Walker) -> dict[Future, float]:
     """The probability of the likeliest failure from each state, which steers the search. Empty if too many."""
     table = walker.course.table
-    layer: dict[Any, Assignment] = {(0, table.root): {}}
-    moves: dict[Any, list[tuple[float, Any]]] = {}
-    ahead: dict[Any, float] = {}
+    layer: dict[Future, Assignment] = {(0, table.root): {}}
+    moves: dict[Future, list[tuple[float, Future]]] = {}
+    ahead: dict[Future, float] = {}
     for depth in range(len(walker.slots) + 1):
-        following: dict[Any, Assignment] = {}
-        for key, read in layer.items():
-            success = table.success(key[1], depth)
+        following: dict[Future, Assignment] = {}
+        for future, read in layer.items():
+            cursor = future[1]
+            success = table.success(cursor, depth)
             if success in (0, 1) or depth == len(walker.slots):
-                ahead[key] = 1 - success
+                ahead[future] = 1 - success
                 continue
-            moves[key] = []
-            for taken, probability, cursor in walker.moves(depth, key[1], read):
-                pairs = (*read.items(), (walker.slots[depth].name, taken))
-                kept = {name: k for name, k in pairs if walker.still_read(name, depth)}
-                following[child := (depth + 1, cursor, *kept.values())] = kept
-                moves[key].append((probability, child))
-        if len(moves) + len(layer := following) > _MOST_STATES:
+            moves[future] = []
+            for move in walker.moves(depth, cursor, read):
+                known = (*read.items(), (walker.slots[depth].name, move.taken))
+                kept = {name: index for name, index in known if walker.still_read(name, depth)}
+                child = (depth + 1, move.cursor, *kept.values())
+                following[child] = kept
+                moves[future].append((move.probability, child))
+        layer = following
+        if len(moves) + len(layer) > _MOST_STATES:
             return {}
-    for key in reversed(moves):
-        ahead[key] = max(probability * ahead[child] for probability, child in moves[key])
+    for future in reversed(moves):
+        ahead[future] = max(probability * ahead[child] for probability, child in moves[future])
     return ahead
 
 
 def _completed(walker: Walker, cursor: Any, history: Assignment) -> Assignment:
+    """The history, followed by the policy's choices and the likeliest outcomes."""
     assignment = dict(history)
     for depth in range(len(history), len(walker.slots)):
         likeliest = max(walker.moves(depth, cursor, assignment), key=lambda move: move.probability)
-        assignment[walker.slots[depth].name], cursor = likeliest.taken, likeliest.cursor
+        assignment[walker.slots[depth].name] = likeliest.taken
+        cursor = likeliest.cursor
     return assignment
 
 
 def _causes(problem: Problem, history: Assignment, complete: Assignment) -> list[Place]:
+    """A rule that the history has broken already; else a negative cycle; else a rule that its completion breaks."""
     broken = [rule for rule in problem.rules if not holds(rule.formula, complete)]
     masks = masks_given(history, problem.sizes)
-    already = [rule for rule in broken if decide(rule.formula, masks) is False]
+    for rule in broken:
+        if decide(rule.formula, masks) is False:
+            return [_broken_place(rule, complete)]
     cycle = TemporalNetwork(problem.links).under(complete).schedule()
-    if not already and isinstance(cycle, list):
+    if isinstance(cycle, list):
         return [link.origin for link in cycle]
-    for rule in already or broken:
-        if not isinstance(cnf := rule.formula, Cnf):
-            return [rule.origin]
-        true = {k if complete[name] == 1 else -k for k, name in enumerate(cnf.variables, 1)}
-        return [(*rule.origin, "clauses", next(k for k, clause in enumerate(cnf.clauses) if true.isdisjoint(clause)))]
-    return []
+    return [_broken_place(broken[0], complete)] if broken else []
+
+
+def _broken_place(rule: Rule, complete: Assignment) -> Place:
+    """The rule's place or, for a CNF, that of its first false clause."""
+    cnf = rule.formula
+    if not isinstance(cnf, Cnf):
+        return rule.origin
+    true = {k if complete[name] == 1 else -k for k, name in enumerate(cnf.variables, 1)}
+    first_false = next(number for number, clause in enumerate(cnf.clauses) if true.isdisjoint(clause))
+    return clause_place(rule, first_false)

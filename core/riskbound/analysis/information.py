@@ -1,4 +1,8 @@
-"""What seeing a hidden variable would be worth, and so which question to ask next."""
+"""What seeing a hidden variable would be worth, and so which question to ask next.
+
+The model is solved once as it is, and once more for each hidden variable with an observed copy of it added. The
+copy changes nothing but what later decisions know, so the difference is the worth of knowing.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,7 +20,10 @@ from riskbound.solving.engines import COMPILES
 
 @dataclass(frozen=True)
 class Gain:
-    """How much likelier success, and how much lower the expected cost, if the variable were seen."""
+    """How much likelier success, and how much lower the expected cost, if the variable were seen.
+
+    `cost_saving` is None for a model without costs.
+    """
 
     variable: str
     success_gain: float
@@ -28,7 +35,8 @@ def value_of_information(
 ) -> list[Gain]:
     """For each hidden variable, the gain from seeing it right after the history, or as soon as it has a value.
 
-    The best question comes first. Both sides put success first, so a risk bound is left aside.
+    The best question comes first. Both sides put success first, so a risk bound is left aside. `config` is as for
+    `solve`. Raises HistoryError for a history that `Policy.after` would refuse.
     """
     session = Session(config)
     session.prefer("engine", COMPILES)
@@ -36,8 +44,10 @@ def value_of_information(
 
 
 def gains(model: Model, history: Mapping[str, Value], session: Session) -> list[Gain]:
+    """As `value_of_information`, in an existing session."""
     order = list(lowered(model).problem.sizes)
     model = model.replace(order=order, risk_bound=None)
+    problem = lowered(model).problem
 
     def state_in(variant: Model) -> State:
         policy = solve_in(variant, session).policy
@@ -46,24 +56,33 @@ def gains(model: Model, history: Mapping[str, Value], session: Session) -> list[
 
     blind = state_in(model)
     now = len(order) if blind.next is None else order.index(blind.next)
-    visible = [place for place, slot in enumerate(lowered(model).problem.slots) if slot.observed and place >= now]
+    visible = [place for place, slot in enumerate(problem.slots) if slot.observed and place >= now]
     found = []
-    for variable in (variable for variable in model.variables if not variable.observed):
-        answer = _answer(variable, lowered(model).problem.unused_name(f"{variable.name} (seen)"))
-        place = next((place for place in visible if place > order.index(variable.name)), len(order))
+    for variable in model.variables:
+        if variable.observed:
+            continue
+        answer = _answer(variable, problem.unused_name(f"{variable.name} (seen)"))
+        own_place = order.index(variable.name)
+        place = next((place for place in visible if place > own_place), len(order))
         variant = model.replace(variables=[*model.variables, answer], order=[*order[:place], answer, *order[place:]])
-        informed, saving = state_in(variant), None
-        if blind.expected_cost is not None and informed.expected_cost is not None:
-            saving = _difference(blind.expected_cost, informed.expected_cost)
-        found.append(Gain(variable.name, _difference(informed.success_probability, blind.success_probability), saving))
+        found.append(_gain(variable.name, blind, state_in(variant)))
     return sorted(found, key=lambda gain: (-gain.success_gain, -(gain.cost_saving or 0)))
 
 
 def _answer(variable: Variable, name: str) -> Variable:
     """An observed variable that gives the hidden one's value index, or one more where that is inactive."""
+    inactive = len(variable.domain)
     cases = [(variable == value, {index: 1}) for index, value in enumerate(variable.domain)]
-    return chance(name, range(len(cases) + 1), [*cases, (None, {len(cases): 1})])
+    return chance(name, range(inactive + 1), [*cases, (None, {inactive: 1})])
+
+
+def _gain(name: str, blind: State, informed: State) -> Gain:
+    saving = None
+    if blind.expected_cost is not None and informed.expected_cost is not None:
+        saving = _difference(blind.expected_cost, informed.expected_cost)
+    return Gain(name, _difference(informed.success_probability, blind.success_probability), saving)
 
 
 def _difference(first: float, second: float) -> float:
-    return 0.0 if abs(first - second) <= TIE * max(abs(first), abs(second)) else first - second
+    is_rounding = abs(first - second) <= TIE * max(abs(first), abs(second))
+    return 0.0 if is_rounding else first - second

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from riskbound.answers.policy.course import Course
 from riskbound.answers.policy.policy import Policy, course_of
 from riskbound.answers.policy.worlds import Walker
 from riskbound.base.errors import ConfigError, InputError
@@ -16,7 +17,7 @@ from riskbound.logic.truth import Assignment, holds
 from riskbound.model.model import Model, lowered
 from riskbound.problem.observation import observed
 from riskbound.problem.problem import Problem
-from riskbound.problem.timing.network import TemporalNetwork
+from riskbound.problem.timing.schedules import has_schedule
 from riskbound.solving.engines import prepare
 
 _MOST_STEPS = 200_000
@@ -25,7 +26,11 @@ _Z = 3.2905267314919255  # 99.9%, so that a sound policy is seldom accused
 
 @dataclass(frozen=True)
 class Verification:
-    """Where `exact`, every outcome was visited. Otherwise `interval` is a 99.9% interval from sampling."""
+    """The probability of success that a policy states, beside the one that its choices achieve.
+
+    Where `exact`, every outcome was visited. Otherwise `interval` is a 99.9% interval from sampling, and the two
+    agree if the stated one lies within it.
+    """
 
     stated: float
     recomputed: float
@@ -35,57 +40,85 @@ class Verification:
 
 
 def verify(model: Model, policy: Policy, *, samples: int = 2000, seed: int = 0) -> Verification:
-    """The model may differ from the policy's own in its probabilities, constraints and timing."""
+    """Follow the policy through every outcome of the model or, if they are too many, through `samples` of them.
+
+    The model may differ from the policy's own in its probabilities, constraints and timing. Raises InputError if
+    its variables, their values or their order differ, and ConfigError for fewer than one sample.
+    """
     if samples < 1:
         raise ConfigError("verification needs at least one sample")
-    pinned = model.replace(order=list(lowered(model).problem.sizes))
-    same = pinned == policy.model.replace(order=list(lowered(policy.model).problem.sizes))
-    solved = course_of(policy).prepared.model if same else prepare(model, Session(), course_of(policy).observe).model
-    problem, course = observed(lowered(solved).problem, course_of(policy).observe), course_of(policy)
-    if _outline(problem, solved) != _outline(course.problem, course_of(policy).prepared.model):
-        raise InputError("the policy is for another model: the variables, their values or their order differ")
-    walker, stated = Walker(course, problem=problem), policy.success_probability
+    course = course_of(policy)
+    problem = _world(model, course)
+    walker = Walker(course, problem=problem)
+    stated = policy.success_probability
 
     def succeeds(assignment: Assignment) -> bool:
-        lawful = all(holds(rule.formula, assignment) for rule in problem.rules)
-        return lawful and isinstance(TemporalNetwork(problem.links).under(assignment).schedule(), dict)
+        if not all(holds(rule.formula, assignment) for rule in problem.rules):
+            return False
+        return has_schedule(link for link in problem.links if holds(link.guard, assignment))
 
-    if (total := _over_every_outcome(walker, succeeds)) is not None:
-        return Verification(
-            stated, total, (total, total), True, math.isclose(total, stated, rel_tol=1e-9, abs_tol=1e-300)
-        )
+    total = _over_every_outcome(walker, succeeds)
+    if total is not None:
+        agrees = math.isclose(total, stated, rel_tol=1e-9, abs_tol=1e-300)
+        return Verification(stated, total, (total, total), exact=True, agrees=agrees)
     rng = random.Random(seed)
     wins = sum(succeeds(_sample(walker, rng)) for _ in range(samples))
     low, high = wilson_interval(wins, samples, _Z)
-    return Verification(stated, wins / samples, (low, high), False, low <= stated <= high)
+    return Verification(stated, wins / samples, (low, high), exact=False, agrees=low <= stated <= high)
+
+
+def _world(model: Model, course: Course) -> Problem:
+    """The model's problem, which must have the policy's variables. The policy's own model is not prepared again."""
+    if _with_order(model) == _with_order(course.model):
+        solved = course.prepared.model
+    else:
+        solved = prepare(model, Session(), course.observe).model
+    problem = observed(lowered(solved).problem, course.observe)
+    if _outline(problem, solved) != _outline(course.problem, course.prepared.model):
+        raise InputError("the policy is for another model: the variables, their values or their order differ")
+    return problem
+
+
+def _with_order(model: Model) -> Model:
+    """A saved policy's model has its order written down, and so must any that is to equal it."""
+    return model.replace(order=list(lowered(model).problem.sizes))
 
 
 def _outline(problem: Problem, model: Model) -> list[Any]:
-    domains = lowered(model).domains
-    return [(s.name, s.kind, s.observed, problem.sizes[s.name], list(domains[s.name].values)) for s in problem.slots]
+    outline = []
+    for slot in problem.slots:
+        values = list(lowered(model).domains[slot.name].values)
+        outline.append((slot.name, slot.kind, slot.observed, problem.sizes[slot.name], values))
+    return outline
 
 
 def _over_every_outcome(walker: Walker, succeeds: Callable[[Assignment], bool]) -> float | None:
-    """None when there are too many."""
+    """The probability of the outcomes that succeed, or None when there are too many to judge."""
     pending: list[tuple[Any, dict[str, int], float]] = [(walker.course.table.root, {}, 1.0)]
-    outcomes, steps = [], 0
+    outcomes = []
+    steps = 0
     while pending:
         cursor, assignment, probability = pending.pop()
-        if len(assignment) == len(walker.slots):
+        depth = len(assignment)
+        if depth == len(walker.slots):
             outcomes.append((probability, assignment))
-            steps += len(assignment) // 4
+            steps += depth // 4  # for judging it, which waits until all are known to be few enough
             continue
-        if (steps := steps + 1) > _MOST_STEPS:
+        steps += 1
+        if steps > _MOST_STEPS:
             return None
-        name = walker.slots[len(assignment)].name
-        for move in walker.moves(len(assignment), cursor, assignment):
+        name = walker.slots[depth].name
+        for move in walker.moves(depth, cursor, assignment):
             pending.append((move.cursor, assignment | {name: move.taken}, weighted(probability, move.probability)))
     return min(1.0, math.fsum(probability for probability, assignment in outcomes if succeeds(assignment)))
 
 
 def _sample(walker: Walker, rng: random.Random) -> Assignment:
-    cursor, assignment = walker.course.table.root, dict[str, int]()
+    cursor = walker.course.table.root
+    assignment: dict[str, int] = {}
     for depth, slot in enumerate(walker.slots):
         moves = list(walker.moves(depth, cursor, assignment))
-        assignment[slot.name], _, cursor = rng.choices(moves, [move.probability for move in moves])[0]
+        (drawn,) = rng.choices(moves, [move.probability for move in moves])
+        assignment[slot.name] = drawn.taken
+        cursor = drawn.cursor
     return assignment
