@@ -13,52 +13,65 @@ from riskbound.base.disk import write_atomically
 from riskbound.experiments.runs import ANSWERS, Outcome
 from riskbound.views.charts import solved_against_time
 
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_MARKDOWN_LETTERS = "\\`*_[]<>|&~\n\r"
+
 
 def disagreements(outcomes: Sequence[Outcome]) -> list[str]:
     """The problems on which two finished runs differ. An approximate cost agrees with any in its proven range."""
     finished: dict[str, list[Outcome]] = {}
     for outcome in filter(_finished, outcomes):
         finished.setdefault(outcome["problem"], []).append(outcome)
-    return [
-        problem
-        for problem, runs in finished.items()
-        if not all(itertools.starmap(_agree, itertools.combinations(runs, 2)))
-    ]
+    return [problem for problem, runs in finished.items() if not _all_agree(runs)]
 
 
 def _finished(outcome: Outcome) -> bool:
     return outcome["status"] in ("solved", "infeasible")
 
 
-def _agree(a: Outcome, b: Outcome) -> bool:
-    if a["status"] != b["status"]:
+def _all_agree(runs: Sequence[Outcome]) -> bool:
+    return all(_agree(first, second) for first, second in itertools.combinations(runs, 2))
+
+
+def _agree(first: Outcome, second: Outcome) -> bool:
+    if first["status"] != second["status"]:
         return False
-    if floors := [each["cost_lower_bound"] for each in (a, b) if each["cost_lower_bound"] is not None]:
-        return bool(max(floors) <= min(a["expected_cost"], b["expected_cost"]) + 1e-9 * abs(max(floors)))
-    return all(
-        a[k] == b[k] or (None not in (a[k], b[k]) and math.isclose(a[k], b[k], rel_tol=1e-9, abs_tol=1e-15))
-        for k in ANSWERS
-    )
+    floors = [each["cost_lower_bound"] for each in (first, second) if each["cost_lower_bound"] is not None]
+    if floors:
+        floor = max(floors)
+        cheapest = min(first["expected_cost"], second["expected_cost"])
+        return bool(floor <= cheapest + 1e-9 * abs(floor))
+    return all(_are_close(first[key], second[key]) for key in ANSWERS)
+
+
+def _are_close(first: float | None, second: float | None) -> bool:
+    if first == second:
+        return True
+    if first is None or second is None:
+        return False
+    return math.isclose(first, second, rel_tol=1e-9, abs_tol=1e-15)
 
 
 def summary(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    """Each config's counts and total time, and the problems on which the answers disagree."""
     configs: dict[str, dict[str, Any]] = {}
     for outcome in outcomes:
-        totals = configs.setdefault(
-            outcome["config"], {"runs": 0, "answered": 0, "limit": 0, "error": 0, "seconds": 0.0}
-        )
+        nothing_yet = {"runs": 0, "answered": 0, "limit": 0, "error": 0, "seconds": 0.0}
+        totals = configs.setdefault(outcome["config"], nothing_yet)
+        ending = "answered" if _finished(outcome) else outcome["status"]
         totals["runs"] += 1
-        totals["answered" if _finished(outcome) else outcome["status"]] += 1
+        totals[ending] += 1
         totals["seconds"] = round(totals["seconds"] + outcome["seconds"], 4)
     return {"configs": configs, "disagreements": disagreements(outcomes)}
 
 
 def write_results(outcomes: Sequence[Outcome], folder: str) -> None:
+    """Write results.json, results.csv, results.md and solved.svg into the folder, each atomically."""
     totals = summary(outcomes)
     flagged = [outcome | {"disagrees": outcome["problem"] in totals["disagreements"]} for outcome in outcomes]
-    times = {
-        name: [o["seconds"] for o in outcomes if o["config"] == name and _finished(o)] for name in totals["configs"]
-    }
+    times: dict[str, list[float]] = {config: [] for config in totals["configs"]}
+    for outcome in filter(_finished, outcomes):
+        times[outcome["config"]].append(outcome["seconds"])
     files = {
         "results.json": json.dumps(totals | {"runs": flagged}, indent=1),
         "results.csv": _csv(flagged),
@@ -70,25 +83,40 @@ def write_results(outcomes: Sequence[Outcome], folder: str) -> None:
 
 
 def _csv(outcomes: Sequence[Outcome]) -> str:
-    def cell(item: Any) -> Any:
-        item = " ".join(f"{key}={value}" for key, value in item.items()) if isinstance(item, dict) else item
-        # A spreadsheet would run text that starts like a formula.
-        return f"'{item}" if isinstance(item, str) and item.startswith(("=", "+", "-", "@", "\t", "\r")) else item
-
     text = io.StringIO()
-    csv.writer(text).writerows([*map(list, outcomes[:1]), *([*map(cell, outcome.values())] for outcome in outcomes)])
+    writer = csv.writer(text)
+    if outcomes:
+        writer.writerow(outcomes[0].keys())
+    for outcome in outcomes:
+        writer.writerow(map(_csv_cell, outcome.values()))
     return text.getvalue()
 
 
-def _table(outcomes: Sequence[Outcome], configs: Sequence[str]) -> str:
-    def text(name: str) -> str:
-        return "".join(f"&#{ord(letter)};" if letter in "\\`*_[]<>|&~\n\r" else letter for letter in name)
+def _csv_cell(item: Any) -> Any:
+    if isinstance(item, dict):
+        item = " ".join(f"{key}={value}" for key, value in item.items())
+    if isinstance(item, str) and item.startswith(_FORMULA_STARTS):
+        return f"'{item}"  # or a spreadsheet would run it
+    return item
 
+
+def _table(outcomes: Sequence[Outcome], configs: Sequence[str]) -> str:
+    """Markdown with a row for each problem and a column for each config. A cell has an entry for each seed."""
     rows: dict[str, dict[str, list[str]]] = {}
     for outcome in outcomes:
-        label = text(outcome["problem"]) + " **answers disagree**" * outcome["disagrees"]
+        label = _escaped(outcome["problem"])
+        if outcome["disagrees"]:
+            label += " **answers disagree**"
         shown = f"{outcome['seconds']:.2f} s" if _finished(outcome) else outcome["status"]
-        rows.setdefault(label, {}).setdefault(outcome["config"], []).append(shown)
-    lines = [["problem", *map(text, configs)], ["---"] * (len(configs) + 1)]
-    lines += [[label, *(", ".join(cells.get(name, ["not run"])) for name in configs)] for label, cells in rows.items()]
+        by_config = rows.setdefault(label, {})
+        by_config.setdefault(outcome["config"], []).append(shown)
+    header = ["problem", *map(_escaped, configs)]
+    lines = [header, ["---"] * len(header)]
+    for label, by_config in rows.items():
+        cells = [", ".join(by_config.get(config, ["not run"])) for config in configs]
+        lines.append([label, *cells])
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _escaped(name: str) -> str:
+    return "".join(f"&#{ord(letter)};" if letter in _MARKDOWN_LETTERS else letter for letter in name)

@@ -4,6 +4,7 @@ import json
 import os
 import platform
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -21,35 +22,52 @@ from riskbound.framework.session import Session
 
 Outcome = dict[str, Any]
 ANSWERS = ("success_probability", "expected_cost", "memory")
+_CODES_WITH_AN_ANSWER = (0, 1, 3)  # solved, infeasible, and stopped at a limit
 
 
 def run_task(task: Task) -> Outcome:
-    """The problem's bytes travel with the task, for a machine that lacks the file."""
+    """Solve the task with the command, in a folder that holds no config, and say how it went."""
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(task.path)
-        if not (path.is_file() and path.read_bytes() == task.content):
-            (path := Path(folder, path.name)).write_bytes(task.content)
-        command = [sys.executable, "-m", "riskbound", "solve", str(path), "--json"]
-        command += [f"--time-limit={task.time_limit}", f"--memory-limit={task.memory_limit}"]
-        command += [f"--set={key}={value}" for key, value in task.settings.items()]
-        started = time.perf_counter()
+        command = tied_command(_command(task, _problem_file(task, folder)))
         environment = os.environ | {"PYTHONHASHSEED": str(task.seed)}
-        ran = subprocess.run(
-            tied_command(command), capture_output=True, text=True, cwd=folder, env=environment, check=False
-        )
+        started = time.perf_counter()
+        ran = subprocess.run(command, capture_output=True, text=True, cwd=folder, env=environment, check=False)
         seconds = time.perf_counter() - started
-    if ran.returncode == -2:
+    if ran.returncode == -signal.SIGINT:
         raise KeyboardInterrupt
-    answer = json.loads(ran.stdout) if ran.returncode in (0, 1, 3) and ran.stdout else {"status": "error"}
+    if ran.returncode in _CODES_WITH_AN_ANSWER and ran.stdout:
+        answer = json.loads(ran.stdout)
+        message = answer.get("limit", "")
+    else:
+        answer = {"status": "error"}
+        message = ran.stderr.strip()[-300:]
     return {
-        **{key: getattr(task, key) for key in ("problem", "config", "seed")},
+        "problem": task.problem,
+        "config": task.config,
+        "seed": task.seed,
         "status": answer["status"],
         "seconds": round(seconds, 4),
         **{key: answer.get(key) for key in (*ANSWERS, "cost_lower_bound")},
-        "message": ran.stderr.strip()[-300:] if answer["status"] == "error" else answer.get("limit", ""),
+        "message": message,
         "plugins": answer.get("plugins", {}),
         "versions": _versions(),
     }
+
+
+def _problem_file(task: Task, folder: str) -> Path:
+    """The problem's bytes travel with the task, so a machine that lacks the file gets a copy in the folder."""
+    original = Path(task.path)
+    if original.is_file() and original.read_bytes() == task.content:
+        return original
+    copy = Path(folder, original.name)
+    copy.write_bytes(task.content)
+    return copy
+
+
+def _command(task: Task, path: Path) -> list[str]:
+    limits = [f"--time-limit={task.time_limit}", f"--memory-limit={task.memory_limit}"]
+    settings = [f"--set={key}={value}" for key, value in task.settings.items()]
+    return [sys.executable, "-m", "riskbound", "solve", str(path), "--json", *limits, *settings]
 
 
 def _versions() -> dict[str, str]:
@@ -71,19 +89,32 @@ class Journal:
         check_writable(self.folder / "run")
 
     def outcome(self, task: Task) -> Outcome | None:
+        """What an earlier run of this very task recorded, or None if there is no readable record."""
         try:
-            found: Outcome = json.loads((self.folder / f"{task.key}.json").read_bytes())
+            found: Outcome = json.loads(self._path(task).read_bytes())
         except (OSError, ValueError):
             return None
         return found
 
     def outcomes(self, tasks: Iterable[Task]) -> list[Outcome]:
+        """The records of those tasks that have one, in their order."""
         return [outcome for outcome in map(self.outcome, tasks) if outcome]
 
     def complete(self, tasks: Sequence[Task], session: Session) -> None:
         """Run the tasks that have no outcome yet, or only an error."""
-        waiting = [task for task in tasks if (self.outcome(task) or {"status": "error"})["status"] == "error"]
-        finished = session.backend("executor").run_all(run_task, waiting, session) if waiting else ()
+        waiting = [task for task in tasks if not self._is_done(task)]
+        if not waiting:
+            return
+        finished = session.backend("executor").run_all(run_task, waiting, session)
         for done, (number, outcome) in enumerate(finished, 1):
-            write_atomically(self.folder / f"{waiting[number].key}.json", [json.dumps(outcome).encode()])
+            write_atomically(self._path(waiting[number]), [json.dumps(outcome).encode()])
             session.progress("runs", done, len(waiting))
+
+    def _is_done(self, task: Task) -> bool:
+        outcome = self.outcome(task)
+        if not outcome:
+            return False
+        return bool(outcome["status"] != "error")
+
+    def _path(self, task: Task) -> Path:
+        return self.folder / f"{task.key}.json"

@@ -1,6 +1,7 @@
 """Graphviz graphs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from riskbound.answers.controller import Controller
 from riskbound.answers.policy.policy import Policy
@@ -23,40 +24,58 @@ def _graph(lines: Iterable[str], direction: str = "LR") -> str:
 
 
 def controller_dot(controller: Controller) -> str:
+    """A circle for each memory, doubled for the first. An arrow lists its rules as `observation / action`."""
     arcs: dict[tuple[int, int], list[str]] = {}
     for (memory, observation), (action, following) in controller.rules.items():
         arcs.setdefault((memory, following), []).append(f"{observation} / {action}")
-    nodes = (_line(f"m{k}", k, shape="circle" if k else "doublecircle") for k in range(controller.memory))
-    return _graph([*nodes, *(_line(f"m{a} -> m{b}", "\n".join(rules)) for (a, b), rules in arcs.items())])
+    lines = []
+    for memory in range(controller.memory):
+        lines.append(_line(f"m{memory}", memory, shape="doublecircle" if memory == 0 else "circle"))
+    for (source, target), rules in arcs.items():
+        lines.append(_line(f"m{source} -> m{target}", "\n".join(rules)))
+    return _graph(lines)
 
 
 def temporal_dot(links: Iterable[Temporal]) -> str:
+    """A node for each event and an arrow for each constraint, dashed where the world picks the duration."""
     numbers: dict[str, int] = {}
-    lines = []
+    arrows = []
     for link in links:
-        start, end = (numbers.setdefault(event, len(numbers)) for event in (link.start, link.end))
-        low, high = (name if b is None else fields.written(b) for name, b in (("-inf", link.min), ("inf", link.max)))
-        parts = [link.activity.name if link.activity else None, f"[{low}, {high}]", link.when and f"when {link.when}"]
-        lines.append(
-            _line(f"e{start} -> e{end}", "\n".join(filter(None, parts)), style="dashed" if link.contingent else "solid")
-        )
-    return _graph([*(_line(f"e{number}", event) for event, number in numbers.items()), *lines])
+        start = numbers.setdefault(link.start, len(numbers))
+        end = numbers.setdefault(link.end, len(numbers))
+        arrows.append(_line(f"e{start} -> e{end}", _link_label(link), style="dashed" if link.contingent else "solid"))
+    nodes = [_line(f"e{number}", event) for event, number in numbers.items()]
+    return _graph([*nodes, *arrows])
+
+
+def _link_label(link: Temporal) -> str:
+    low = "-inf" if link.min is None else fields.written(link.min)
+    high = "inf" if link.max is None else fields.written(link.max)
+    lines = [link.activity.name] if link.activity else []
+    lines.append(f"[{low}, {high}]")
+    if link.when:
+        lines.append(f"when {link.when}")
+    return "\n".join(lines)
 
 
 def policy_dot(policy: Policy, all_options: bool, most_nodes: int) -> str:
     """Decisions are boxes and chance variables ellipses. Options that the policy does not take are dotted."""
-    graph, lines = policy_graph(policy, all_options, most_nodes), []
+    graph = policy_graph(policy, all_options, most_nodes)
+    lines = []
     for number, node in graph.nodes(data=True):
-        success = f"{node['success_probability']:.4g}"
-        if node["kind"] in _SHAPES:
-            lines.append(_line(f"n{number}", f"{node['variable']}\n{success}", shape=_SHAPES[node["kind"]]))
-        elif node["kind"] == "cut":
-            lines.append(_line(f"n{number}", f"{success}\n...", shape="plaintext"))
-        else:
-            lines.append(_line(f"n{number}", _ENDINGS.get(node["success_probability"], success), shape="plaintext"))
+        lines.append(_line(f"n{number}", _state_label(node), shape=_SHAPES.get(node["kind"], "plaintext")))
     for source, target, edge in graph.edges(data=True):
         label = "(inactive)" if edge["value"] is None else str(edge["value"])
         if graph.nodes[source]["kind"] == "chance":
             label += f" ({edge['probability']:.3g})"
         lines.append(_line(f"n{source} -> n{target}", label, style="solid" if edge["probability"] else "dotted"))
     return _graph(lines, "TB")
+
+
+def _state_label(node: Mapping[str, Any]) -> str:
+    success = f"{node['success_probability']:.4g}"
+    if node["kind"] == "end":
+        return _ENDINGS.get(node["success_probability"], success)
+    if node["kind"] == "cut":
+        return f"{success}\n..."
+    return f"{node['variable']}\n{success}"

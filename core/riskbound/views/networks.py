@@ -24,7 +24,8 @@ def _new_graph(*, parallel_edges: bool) -> Any:
 
 def model_graph(model: Model) -> Any:
     """A variable's node is its name. That of a constraint or a cost is its place, such as ("costs", 2)."""
-    graph, problem = _new_graph(parallel_edges=False), problem_of(model)
+    graph = _new_graph(parallel_edges=False)
+    problem = problem_of(model)
     variables = {variable.name: variable for variable in model.variables}
     for position, slot in enumerate(problem.slots):
         variable = variables[slot.name]
@@ -60,7 +61,9 @@ def temporal_graph(links: Iterable[Temporal]) -> Any:
 
 def planning_graph(model: PlanningModel) -> Any:
     """Each node has its `observation`, and says whether it is `initial` and a `goal`."""
-    graph, initial, goal = _new_graph(parallel_edges=True), set(model.initial), set(model.goal)
+    graph = _new_graph(parallel_edges=True)
+    initial = set(model.initial)
+    goal = set(model.goal)
     for state, (observation, actions) in model.states.items():
         graph.add_node(state, observation=observation, initial=state in initial, goal=state in goal)
         for action, successors in actions.items():
@@ -94,13 +97,14 @@ def policy_graph(policy: Policy, all_options: bool, most_nodes: int | None) -> A
 
     node_of(policy.start(), 1)
     while queue:
-        priority, _, number, state = heapq.heappop(queue)
-        kind = _kind(state, is_full=most_nodes is not None and len(numbers) >= most_nodes)
+        negated_reach, _, number, state = heapq.heappop(queue)
+        is_full = most_nodes is not None and len(numbers) >= most_nodes
+        kind = _kind(state, is_full=is_full)
         variable = None if kind == "end" else state.next
         graph.add_node(number, kind=kind, variable=variable, success_probability=state.success_probability)
         if kind in ("decision", "chance"):
             for value, probability in _branches(state, all_options).items():
-                target = node_of(state.after(value), -priority * probability)
+                target = node_of(state.after(value), -negated_reach * probability)
                 graph.add_edge(number, target, value=value, probability=probability)
     return graph
 
@@ -119,7 +123,8 @@ def _kind(state: State, *, is_full: bool) -> str:
 
 def _branches(state: State, all_options: bool) -> Mapping[Value | None, float]:
     """The possible outcomes; or the policy's choice, at probability 1, and if asked the other options, at 0."""
-    if (outcomes := state.outcomes) is not None:
+    outcomes = state.outcomes
+    if outcomes is not None:
         return {value: probability for value, probability in outcomes.items() if probability}
     best = state.best
     values = list(state.options or ()) if all_options else [best]

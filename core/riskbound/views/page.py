@@ -17,15 +17,15 @@ def fragment(result: Result) -> str:
 
 
 def page(result: Result, title: str) -> str:
-    sections, scripts = list(answer_sections(result)), ""
+    """A whole document that loads nothing from the network. A result with a policy gets an explorer for it."""
+    sections: list[Section] = []
+    scripts = ""
     if policy := result.policy:
-        sections = [
-            ("Policy explorer", '<div id="explorer">It needs JavaScript.</div>'),
-            *policy_sections(policy),
-            *sections,
-        ]
-        scripts = f'<script type="application/json" id="policy">{explorer_data(policy)}</script>'
+        sections.append(("Policy explorer", '<div id="explorer">It needs JavaScript.</div>'))
+        sections += policy_sections(policy)
+        scripts += f'<script type="application/json" id="policy">{explorer_data(policy)}</script>'
         scripts += f"<script>{_asset('explorer.js')}</script>"
+    sections += answer_sections(result)
     head = (
         f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{_NO_NETWORK}">'
         f'<meta name="viewport" content="width=device-width"><title>{escape(title)}</title>'

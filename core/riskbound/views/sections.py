@@ -1,25 +1,32 @@
 """The parts of a report, as HTML."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
+from typing import Any
 
+from riskbound.answers.controller import Controller
 from riskbound.answers.policy.policy import Policy
 from riskbound.answers.result import Result
+from riskbound.problem.timing.schedules import Time, earliest_times
 from riskbound.views import charts
 from riskbound.views.summary import facts, headline, number, probability
 
-Section = tuple[str, str]
+Section = tuple[str, str]  # a title and its HTML
 _MOST_ROWS = 400
 
 
 def table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
-    head = "".join(f"<th>{escape(title)}</th>" for title in header)
-    body = ("".join(f"<td><div>{escape(str(cell))}</div></td>" for cell in row) for row in rows)
-    return f"<table>{''.join(f'<tr>{row}</tr>' for row in filter(None, (head, *body)))}</table>"
+    """The rows as an HTML table, with every cell escaped."""
+    lines = ["".join(f"<th>{escape(title)}</th>" for title in header)]
+    for row in rows:
+        lines.append("".join(f"<td><div>{escape(str(cell))}</div></td>" for cell in row))
+    body = "".join(f"<tr>{line}</tr>" for line in lines if line)
+    return f"<table>{body}</table>"
 
 
 def overview(result: Result) -> str:
+    """What stands at the top: the headline, a gauge of the probability, the warnings and the facts."""
     parts = [f"<p><strong>{escape(headline(result))}</strong></p>"]
     if result.success_probability is not None:
         parts.append(charts.gauge(result.success_probability, result.risk_bound))
@@ -28,46 +35,58 @@ def overview(result: Result) -> str:
 
 
 def answer_sections(result: Result) -> Iterator[Section]:
-    """Those that need nothing but the result."""
+    """The sections that need nothing but the result."""
     if result.clashing:
         yield "What clashes", table(result.clashing.items())
-    if curve := result.details.get("curve"):
-        points = [(1 - point["success_probability"], point["expected_cost"]) for point in curve]
-        chosen = (
-            None
-            if result.expected_cost is None
-            else (1 - (result.success_probability or 0), float(result.expected_cost))
-        )
-        name = "corners of the curve" if result.details["curve_epsilon"] else "cheapest policy"
-        yield "Risk against cost", charts.steps({name: points}, "risk", "expected cost", chosen)
+    if result.details.get("curve"):
+        yield "Risk against cost", _curve(result)
     if result.trajectory:
-        yield "State trajectory", _scrolling(_trajectory(result), "state trajectory")
+        yield "State trajectory", _trajectory(result.trajectory)
     if result.windows and result.schedule:
-        horizon = max(result.schedule.values())
-        spans = (
-            (e, low, max(low, horizon) if high is None else high, high) for e, (low, high) in result.windows.items()
-        )
-        bars = [
-            (event, [(float(low), float(end), "window" if high is not None else "no latest time")])
-            for event, low, end, high in spans
-        ]
-        yield "Event windows", _scrolling(bars, "event windows")
-    if controller := result.controller:
-        picture = charts.automaton(
-            controller.memory, Counter((key[0], rule[1]) for key, rule in controller.rules.items())
-        )
-        rules = [(*key, *rule) for key, rule in controller.rules.items()]
-        yield "Controller", picture + table(rules, ("memory", "observation", "action", "next memory"))
+        yield "Event windows", _windows(result.windows, horizon=max(result.schedule.values()))
+    if result.controller:
+        yield "Controller", _controller(result.controller)
 
 
-def _trajectory(result: Result) -> list[tuple[str, list[charts.Bar]]]:
+def _curve(result: Result) -> str:
+    points = [(1 - point["success_probability"], point["expected_cost"]) for point in result.details["curve"]]
+    chosen = None
+    if result.expected_cost is not None:
+        risk = 1 - (result.success_probability or 0)
+        chosen = risk, float(result.expected_cost)
+    name = "corners of the curve" if result.details["curve_epsilon"] else "cheapest policy"
+    return charts.steps({name: points}, "risk", "expected cost", chosen)
+
+
+def _trajectory(pieces: Iterable[Mapping[str, Any]]) -> str:
     rows: dict[str, list[charts.Bar]] = {}
-    for piece in result.trajectory or ():
+    for piece in pieces:
         for name, value in piece["values"].items():
             bars = rows.setdefault(name, [])
-            start = bars.pop()[0] if bars and bars[-1][2] == str(value) else float(piece["start"])
-            bars.append((start, float(piece["end"]), str(value)))
-    return list(rows.items())
+            text = str(value)
+            start = float(piece["start"])
+            if bars and bars[-1][2] == text:  # the value is unchanged, so its bar goes on
+                start, _, _ = bars.pop()
+            bars.append((start, float(piece["end"]), text))
+    return _scrolling(list(rows.items()), "state trajectory")
+
+
+def _windows(windows: Mapping[str, tuple[Time, Time | None]], horizon: Time) -> str:
+    rows = []
+    for event, (low, high) in windows.items():
+        if high is None:
+            bar = float(low), float(max(low, horizon)), "no latest time"
+        else:
+            bar = float(low), float(high), "window"
+        rows.append((event, [bar]))
+    return _scrolling(rows, "event windows")
+
+
+def _controller(controller: Controller) -> str:
+    rules = [(*situation, *response) for situation, response in controller.rules.items()]
+    arcs = Counter((memory, following) for memory, _, _, following in rules)
+    picture = charts.automaton(controller.memory, arcs)
+    return picture + table(rules, ("memory", "observation", "action", "next memory"))
 
 
 def _scrolling(rows: Sequence[tuple[str, Sequence[charts.Bar]]], title: str) -> str:
@@ -76,46 +95,49 @@ def _scrolling(rows: Sequence[tuple[str, Sequence[charts.Bar]]], title: str) -> 
 
 
 def policy_sections(policy: Policy) -> Iterator[Section]:
+    """The sections that take a search through the policy, and so are left out of a notebook's display."""
+    yield "Likeliest failures", _failures(policy)
+    if policy.model.temporal and policy.success_probability:
+        timeline = _timeline(policy)
+        if timeline is not None:
+            yield "Timeline", timeline
+
+
+def _failures(policy: Policy) -> str:
     from riskbound.analysis.failures import likeliest_failures
 
-    rows = [
-        (
-            probability(each.probability),
-            _values(each.history.items()),
-            "\n".join(f"{k}: {v}" for k, v in each.causes.items()),
-        )
-        for each in likeliest_failures(policy)
-    ]
-    yield (
-        "Likeliest failures",
-        table(rows, ("probability", "after", "what breaks")) if rows else "<p>Nothing can fail.</p>",
-    )
-    if policy.model.temporal and policy.success_probability:
-        yield from _timeline(policy)
+    rows = []
+    for failure in likeliest_failures(policy):
+        causes = "\n".join(f"{place}: {text}" for place, text in failure.causes.items())
+        rows.append((probability(failure.probability), _values(failure.history), causes))
+    if not rows:
+        return "<p>Nothing can fail.</p>"
+    return table(rows, ("probability", "after", "what breaks"))
 
 
-def _values(pairs: Iterable[tuple[str, object]]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in pairs) or "the start"
+def _values(history: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in history.items()) or "the start"
 
 
-def _timeline(policy: Policy) -> Iterator[Section]:
+def _timeline(policy: Policy) -> str | None:
     """The schedule of one likely successful history, with uncertain durations taken as short as fits."""
     from riskbound.execution.history import History
     from riskbound.execution.script import script_of
-    from riskbound.problem.timing.schedules import earliest_times
 
     script = script_of(policy)
     assignment = History(script).likeliest_success()
-    numbers = sorted(script.active(assignment))
-    ticks = earliest_times(script.links[k] for k in numbers)
+    active = sorted(script.active(assignment))
+    ticks = earliest_times(script.links[each] for each in active)
     if isinstance(ticks, list):
-        return
+        return None
     rows = []
-    for entry in (script.temporal[k] for k in numbers if k < len(script.temporal)):
+    for entry in script.own_constraints(active):
         start, end = sorted(float(script.time(ticks[event])) for event in (entry.start, entry.end))
         if start < end:
-            text = entry.activity.name if entry.activity else entry.when or ""
-            rows.append((f"{entry.start} → {entry.end}", [(start, end, text)]))
-    caption = f"The earliest schedule, ending at {number(script.time(max(ticks.values(), default=0)))}, after "
-    story = table([[caption + _values(script.course.own_values(assignment).items())]])
-    yield "Timeline", story + _scrolling(sorted(rows, key=lambda row: row[1][0][:2]), "timeline")
+            text = entry.activity.name if entry.activity else entry.when
+            rows.append((f"{entry.start} → {entry.end}", (start, end, text or "")))
+    rows.sort(key=lambda row: row[1][:2])  # by start, then by end
+    ending = number(script.time(max(ticks.values(), default=0)))
+    story = _values(script.course.own_values(assignment))
+    caption = table([[f"The earliest schedule, ending at {ending}, after {story}"]])
+    return caption + _scrolling([(label, [bar]) for label, bar in rows], "timeline")

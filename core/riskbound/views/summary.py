@@ -1,12 +1,14 @@
 """A result, for people."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 from riskbound.answers.policy.policy import course_of
 from riskbound.answers.result import Result
 from riskbound.base.errors import listing
+
+Row = tuple[str, str]
 
 
 def probability(value: float) -> str:
@@ -16,54 +18,88 @@ def probability(value: float) -> str:
 
 
 def number(value: float | Fraction) -> str:
+    """An integer in full, and any other number to ten digits."""
     return str(value) if isinstance(value, int) else f"{float(value):.10g}"
 
 
-def facts(result: Result) -> list[tuple[str, str]]:
-    rows = []
+def facts(result: Result) -> list[Row]:
+    """A label and a text for each part of the result that fits on a line."""
+    return [*_prospects(result), *_costs(result), *_plan(result), *_provenance(result)]
+
+
+def _prospects(result: Result) -> Iterator[Row]:
     if result.success_probability is not None:
-        rows.append(("success probability", probability(result.success_probability)))
+        yield "success probability", probability(result.success_probability)
     if result.promise:
-        rows.append(("in real time", result.promise))
+        yield "in real time", result.promise
     if result.dynamically_controllable is not None:
-        rows.append(("dynamically controllable", cell(result.dynamically_controllable)))
+        yield "dynamically controllable", cell(result.dynamically_controllable)
     if result.bounds:
-        rows.append(("greatest possible", "between {} and {}".format(*map(probability, result.bounds))))
+        low, high = map(probability, result.bounds)
+        yield "greatest possible", f"between {low} and {high}"
     if result.risk_bound is not None:
-        rows.append(("risk bound", probability(result.risk_bound)))
-    for name in ("expected_utility",) if result.expected_utility is not None else ("expected_cost", "cost_lower_bound"):
-        if getattr(result, name) is not None:
-            rows.append((name.replace("_", " "), number(getattr(result, name))))
+        yield "risk bound", probability(result.risk_bound)
+
+
+def _costs(result: Result) -> Iterator[Row]:
+    if result.expected_utility is not None:
+        yield "expected utility", number(result.expected_utility)
+        return
+    if result.expected_cost is not None:
+        yield "expected cost", number(result.expected_cost)
+    if result.cost_lower_bound is not None:
+        yield "cost lower bound", number(result.cost_lower_bound)
+
+
+def _plan(result: Result) -> Iterator[Row]:
     if result.assignment:
-        rows.append(("decisions", cell(result.assignment)))
+        yield "decisions", cell(result.assignment)
     elif result.order:
-        rows.append(("order", listing(result.order, 12)))
-        policy = result.policy if result.status == "solved" else None
-        if policy and course_of(policy).is_compiled and (best := (start := policy.start()).best) is not None:
-            rows.append(("first decision", f"{start.next} = {best}"))
+        yield "order", listing(result.order, 12)
+        yield from _first_decision(result)
     if result.memory:
-        rows.append(("memory", str(result.memory)))
+        yield "memory", str(result.memory)
     if result.schedule and not result.windows:
-        rows.append(("earliest schedule", ", ".join(f"{event} at {number(t)}" for event, t in result.schedule.items())))
-    rows += [
-        (name.replace("_", " "), cell(fact)) for name, fact in result.details.items() if not isinstance(fact, tuple)
-    ]
+        times = [f"{event} at {number(time)}" for event, time in result.schedule.items()]
+        yield "earliest schedule", ", ".join(times)
+
+
+def _first_decision(result: Result) -> Iterator[Row]:
+    """It is not worth compiling a policy for."""
+    policy = result.policy
+    if result.status != "solved" or not policy or not course_of(policy).is_compiled:
+        return
+    start = policy.start()
+    best = start.best
+    if best is not None:
+        yield "first decision", f"{start.next} = {best}"
+
+
+def _provenance(result: Result) -> Iterator[Row]:
+    for name, fact in result.details.items():
+        if not isinstance(fact, tuple):  # those are tables
+            yield name.replace("_", " "), cell(fact)
     if result.plugins:
-        rows.append(("solved with", " ".join(f"{kind}={name}" for kind, name in result.plugins.items())))
-    return rows
+        yield "solved with", " ".join(f"{kind}={name}" for kind, name in result.plugins.items())
 
 
 def cell(fact: Any) -> str:
+    """Any fact of a result on one line. A mapping lists its entries, and a tuple its alternatives."""
+    if fact is None:
+        return "(inactive)"
+    if isinstance(fact, str):
+        return fact
+    if isinstance(fact, bool):
+        return "yes" if fact else "no"
     if isinstance(fact, Mapping):
         return ", ".join(f"{name} = {cell(value)}" for name, value in fact.items()) or "any"
     if isinstance(fact, tuple):
         return " or ".join(map(cell, fact))
-    if isinstance(fact, bool):
-        return "yes" if fact else "no"
-    return "(inactive)" if fact is None else fact if isinstance(fact, str) else number(fact)
+    return number(fact)
 
 
 def headline(result: Result) -> str:
+    """The status as a sentence, with what is known of why an infeasible model is so."""
     if result.status == "solved":
         return "Solved."
     if result.status == "limit":
@@ -72,5 +108,6 @@ def headline(result: Result) -> str:
         return "Infeasible." if result.clashing else "Infeasible: no controller within max_memory meets the objective."
     if not result.success_probability:
         return "Infeasible: success is impossible. `riskbound explain` says why."
-    risk, shortfall = probability(1 - result.success_probability), probability(result.shortfall or 0)
+    risk = probability(1 - result.success_probability)
+    shortfall = probability(result.shortfall or 0)
     return f"Infeasible: the least risk is {risk}, which is {shortfall} above the bound."
