@@ -1,4 +1,8 @@
-"""Pandey and Rintanen: the controller with the least memory that meets an objective."""
+"""Pandey and Rintanen: the controller with the least memory that meets an objective.
+
+One SAT problem asks whether a controller with a given amount of memory exists. Sizes are tried from 1 up, so the
+first that is found is the least.
+"""
 
 from riskbound import Result
 from riskbound.plugin import EngineRequest, PluginInfo, Setting, hookimpl
@@ -18,16 +22,20 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_engine(request: EngineRequest) -> Result:
+    """The result is infeasible if no controller within the model's `max_memory` will do."""
     from riskbound_plugins.engines.controller import acyclicity, traps
     from riskbound_plugins.engines.controller.encoding import Encoding, System
 
-    context, system = request.context, System(request.model)
+    context = request.context
+    system = System(request.model)
     method = context.setting("engine", "controller", "method")
     search = traps.search if method == "traps" else acyclicity.METHODS[method]
-    backend = context.backend("sat", ["assumptions", "propagators"] if method == "propagator" else ["assumptions"])
+    needs = ["assumptions", "propagators"] if method == "propagator" else ["assumptions"]
+    backend = context.backend("sat", needs)
     for memory in range(1, request.model.max_memory + 1):
         context.progress("controllers with memory", memory)
         encoding = Encoding(system, memory, backend.solver())
-        if (model := search(encoding)) is not None:
+        model = search(encoding)
+        if model is not None:
             return Result(status="solved", memory=memory, controller=encoding.controller(model))
     return Result(status="infeasible")

@@ -1,136 +1,128 @@
 """Reaching the goal as acyclicity, in linear size, with three ways to enforce it; and the quadratic baseline.
 
-A reached node justifies itself by one of its arcs or, for a bounded objective, by all. Justifications must form
-no cycle. Only reached nodes are bound, or a cycle where the controller never goes would lose a valid plan.
+A reached node justifies itself by one of its arcs or, for a bounded objective, by all. If justifications form no
+cycle, following them from any reached node must end at a goal. Only reached nodes are bound, or a cycle where the
+controller never goes would lose a valid plan.
 """
 
 import heapq
 import itertools
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
-from riskbound_plugins.engines.controller.encoding import Encoding
-from riskbound_plugins.engines.controller.graphs import cycles
-
-Arcs = dict[int, dict[int, int]]  # source, target, literal
+from riskbound_plugins.engines.controller.cycle_watch import CycleWatch
+from riskbound_plugins.engines.controller.encoding import Encoding, Successors
+from riskbound_plugins.engines.controller.graphs import Arcs, cycle_clauses
 
 
 def _justifications(encoding: Encoding) -> Arcs:
+    """Require each reached node's justification, and return the arcs that could form a cycle."""
     encoding.require_steps()
-    justified: Arcs = {}
-    for node, arcs in encoding.arcs():
-        own = justified[node] = {target: encoding.fresh() for target in arcs}
-        for target, (acts, update) in arcs.items():
-            if encoding.system.bounded:
-                for act in acts:
-                    encoding.add([-encoding.reached[node], -act, -update, own[target]])
-            else:
-                encoding.add([-own[target], *acts])
-                encoding.add([-own[target], update])
-        if not encoding.system.bounded:
-            encoding.add([-encoding.reached[node], *own.values()])
-        if node in own:
-            encoding.add([-own.pop(node)])
-    return {node: {target: j for target, j in own.items() if target in justified} for node, own in justified.items()}
+    justify = _justify_by_all if encoding.system.bounded else _justify_by_one
+    arcs: Arcs = {}
+    for node, successors in encoding.arcs():
+        literals = {target: encoding.fresh() for target in successors}
+        justify(encoding, node, successors, literals)
+        if node in literals:
+            encoding.add([-literals.pop(node)])
+        arcs[node] = literals
+    # A goal needs no justification, so no cycle passes through it.
+    for node, literals in arcs.items():
+        arcs[node] = {target: literal for target, literal in literals.items() if target in arcs}
+    return arcs
+
+
+def _justify_by_all(encoding: Encoding, node: int, successors: Successors, literals: dict[int, int]) -> None:
+    """Each arc that a reached node takes is a justification."""
+    for target, (acts, update) in successors.items():
+        for act in acts:
+            encoding.add([-encoding.reached[node], -act, -update, literals[target]])
+
+
+def _justify_by_one(encoding: Encoding, node: int, successors: Successors, literals: dict[int, int]) -> None:
+    """A reached node has a justification, and each justification is an arc that it takes."""
+    for target, (acts, update) in successors.items():
+        encoding.add([-literals[target], *acts])
+        encoding.add([-literals[target], update])
+    encoding.add([-encoding.reached[node], *literals.values()])
 
 
 def _outcome(encoding: Encoding) -> list[int] | None:
     return encoding.solver.get_model() if encoding.solver.solve() else None
 
 
-def _cycle_clauses(arcs: Arcs, true: set[int]) -> list[list[int]]:
-    graph = {node: [target for target, literal in own.items() if literal in true] for node, own in arcs.items()}
-    return [[-arcs[a][b] for a, b in itertools.pairwise([*cycle, cycle[0]])] for cycle in cycles(graph)]
-
-
 def _lazy_cycles(encoding: Encoding) -> list[int] | None:
+    """Forbid the cycles of each model, until one has none."""
     arcs = _justifications(encoding)
-    while (model := _outcome(encoding)) is not None and (clauses := _cycle_clauses(arcs, set(model))):
+    while encoding.solver.solve():
+        model = encoding.solver.get_model()
+        clauses = cycle_clauses(arcs, set(model))
+        if not clauses:
+            return model
         for clause in clauses:
             encoding.add(clause)
-    return model
+    return None
 
 
 def _vertex_elimination(encoding: Encoding) -> list[int] | None:
-    """Rankooh and Rintanen: removing a node joins each arc into it with each arc out of it."""
-    out_of = _justifications(encoding)
-    paths = {node: {target: encoding.fresh() for target in own} for node, own in out_of.items()}
-    into: Arcs = {node: {} for node in paths}
-    for node, own in paths.items():
-        for target, path in own.items():
-            into[target][node] = path
-            encoding.add([-out_of[node][target], path])
-    queue = sorted((len(into[node]) * len(paths[node]), node) for node in paths)
+    """Rankooh and Rintanen: removing a node joins each arc into it with each arc out of it.
+
+    A cycle loses a node at each removal on it, until it is two opposite paths, which a clause forbids.
+    """
+    paths = _Paths(encoding, _justifications(encoding))
+    # In the order of networkx's treewidth_min_degree, solves took 0.9 to 2 times as long, besides its import.
+    queue = sorted((paths.work(node), node) for node in paths.out_of)
     while queue:
         work, node = heapq.heappop(queue)
-        if node not in paths or work != len(into[node]) * len(paths[node]):
-            continue
-        sources, targets = into.pop(node), paths.pop(node)
-        for (source, first), (target, second) in itertools.product(sources.items(), targets.items()):
-            if source != target and target not in paths[source]:
-                paths[source][target] = into[target][source] = encoding.fresh()
-            encoding.add([-first, -second, *([paths[source][target]] if source != target else [])])
-        for other in {*sources, *targets}:
-            paths[other].pop(node, None)
-            into[other].pop(node, None)
-            heapq.heappush(queue, (len(into[other]) * len(paths[other]), other))
+        if node not in paths.out_of or work != paths.work(node):
+            continue  # the entry is out of date
+        for neighbour in paths.remove(node):
+            heapq.heappush(queue, (paths.work(neighbour), neighbour))
     return _outcome(encoding)
 
 
-class _CycleWatch:
-    """CaDiCaL's external propagator: it reports a cycle as soon as an assignment closes one."""
+class _Paths:
+    """Literals that hold wherever justifications lead from one remaining node to another through removed ones."""
 
-    is_lazy = False
+    def __init__(self, encoding: Encoding, arcs: Arcs) -> None:
+        self._encoding = encoding
+        self.out_of: Arcs = {node: {} for node in arcs}
+        self._into: Arcs = {node: {} for node in arcs}
+        for source, literals in arcs.items():
+            for target, literal in literals.items():
+                encoding.add([-literal, self._new(source, target)])
 
-    def __init__(self, arcs: Arcs) -> None:
-        self.arcs, self.ends = arcs, {literal: (a, b) for a, own in arcs.items() for b, literal in own.items()}
-        self.true: dict[int, dict[int, int]] = {node: {} for node in arcs}
-        self.levels: list[list[int]] = [[]]
-        self.pending: list[list[int]] = []
+    def _new(self, source: int, target: int) -> int:
+        path = self._encoding.fresh()
+        self.out_of[source][target] = self._into[target][source] = path
+        return path
 
-    def on_assignment(self, literal: int, fixed: bool = False) -> None:
-        if literal > 0:
-            source, target = self.ends[literal]
-            self.true[source][target] = literal
-            self.levels[0 if fixed else -1].append(literal)
-            paths = {target: [-literal]}
-            for node in (reached := [target]):
-                for other, arc in self.true[node].items():
-                    if other not in paths:
-                        paths[other] = [*paths[node], -arc]
-                        reached.append(other)
-                if source in paths:
-                    self.pending.append(paths[source])
-                    return
+    def work(self, node: int) -> int:
+        """How many clauses its removal takes."""
+        return len(self._into[node]) * len(self.out_of[node])
 
-    def on_new_level(self) -> None:
-        self.levels.append([])
-
-    def on_backtrack(self, level: int) -> None:
-        while len(self.levels) > level + 1:
-            for source, target in map(self.ends.__getitem__, self.levels.pop()):
-                self.true[source].pop(target, None)
-
-    def check_model(self, model: list[int]) -> bool:
-        clauses = _cycle_clauses(self.arcs, set(model))
-        self.pending += clauses
-        return not clauses
-
-    def add_clause(self) -> list[int]:
-        return self.pending.pop() if self.pending else []
-
-    def decide(self) -> int:
-        return 0
-
-    def propagate(self) -> list[int]:
-        return []
-
-    def provide_reason(self, literal: int) -> list[int]:
-        raise LookupError("nothing is propagated, so no reason is owed")
+    def remove(self, node: int) -> set[int]:
+        """Join the paths through the node, and return its neighbours."""
+        add = self._encoding.add
+        sources = self._into.pop(node)
+        targets = self.out_of.pop(node)
+        for (source, first), (target, second) in itertools.product(sources.items(), targets.items()):
+            if source == target:
+                add([-first, -second])
+            else:
+                joined = self.out_of[source].get(target) or self._new(source, target)
+                add([-first, -second, joined])
+        for source in sources:
+            del self.out_of[source][node]
+        for target in targets:
+            del self._into[target][node]
+        return {*sources, *targets}
 
 
 def _propagator(encoding: Encoding) -> list[int] | None:
-    watch, solver = _CycleWatch(_justifications(encoding)), cast(Any, encoding.solver)
+    """Let the solver hear of each cycle while it searches."""
+    watch = CycleWatch(_justifications(encoding))
+    solver: Any = encoding.solver  # its backend has the feature "propagators"
     solver.connect_propagator(watch)
     for literal in watch.ends:
         solver.observe(literal)
@@ -140,12 +132,13 @@ def _propagator(encoding: Encoding) -> list[int] | None:
 def _quadratic(encoding: Encoding) -> list[int] | None:
     """Formulas (8) to (10) of the paper, with the arcs of (10) turned round: a goal within i steps, for every i."""
     arcs = _justifications(encoding)
-    within = dict.fromkeys(arcs, -encoding.true)
-    for _ in arcs:
-        # Here every justification must lead to a node that is nearer.
-        nearer, within = within, {node: encoding.fresh() for node in arcs}
-        for node, own in arcs.items():
-            for target, literal in own.items():
+    within = dict.fromkeys(arcs, -encoding.true)  # none of these nodes is a goal, so none is within 0 steps
+    for _ in range(len(arcs)):
+        nearer = within
+        within = {node: encoding.fresh() for node in arcs}
+        # Every justification must lead to a node that is nearer.
+        for node, literals in arcs.items():
+            for target, literal in literals.items():
                 encoding.add([-within[node], -literal, nearer[target]])
     for node, literal in within.items():
         encoding.add([-encoding.reached[node], literal])

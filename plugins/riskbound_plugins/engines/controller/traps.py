@@ -1,82 +1,120 @@
 """Lazy refinement on the execution graph itself: a trap of each candidate becomes a clause on its rules.
 
+A trap is a set of reached nodes that can keep a run from the goal: any cycle for a bounded objective, and otherwise
+a strongly connected set that nothing leaves. Every controller that has the same rules there and reaches it fails
+too, so the clause loses no solution. A candidate without a trap meets the objective.
+
 A grid repeats one mistake in many cells. A clause on the rules mends them all, where one on arcs mends one cell.
 """
 
 import bisect
-from collections.abc import Sequence
 
-from riskbound_plugins.engines.controller.encoding import Encoding
+from riskbound_plugins.engines.controller.encoding import Encoding, Table
+
+_DONE = -1  # in place of a position on the stack: the node is a goal, or its component is known to be no trap
 
 
 def search(encoding: Encoding) -> list[int] | None:
+    """A SAT model whose controller has no trap, or None if there is none with this much memory."""
     encoding.require_steps()
-    starts = [state * encoding.memory for state in encoding.system.initial]
+    starts = list(encoding.initial_nodes)
     while encoding.solver.solve():
         model = encoding.solver.get_model()
         table = encoding.table(model)
-        found = _first_trap(encoding, table, starts)
+        found = _Walk(encoding, table).first_trap(starts)
         if found is None:
             return model
         start, trap = found
-        rules = sorted({encoding.rule_of[node] for node in trap})
-        kept = [literal for k in rules for literal in (encoding.acts[k][table[k][0]], encoding.updates[k][table[k][1]])]
-        encoding.add([-encoding.reached[trap[0]], *(-literal for literal in kept)])
+        _forbid(encoding, table, trap)
         if start in starts:  # where one candidate failed, the next is likely to
             starts.remove(start)
             starts.insert(0, start)
     return None
 
 
-def _first_trap(
-    encoding: Encoding, table: Sequence[tuple[int, int]], starts: list[int]
-) -> tuple[int, list[int]] | None:
-    """Reached nodes that can keep a run from the goal, and where the walk to them began.
+def _forbid(encoding: Encoding, table: Table, trap: list[int]) -> None:
+    """The trap is not reached, or one of its rules changes."""
+    clause = [-encoding.reached[trap[0]]]
+    for rule in sorted({encoding.rule_of[node] for node in trap}):
+        action, next_memory = table[rule]
+        clause += [-encoding.acts[rule][action], -encoding.updates[rule][next_memory]]
+    encoding.add(clause)
 
-    For a bounded objective that is any cycle. Otherwise it is a strongly connected set that nothing leaves. Both
-    come from Gabow's depth-first walk, which here stops at goals.
+
+class _Walk:
+    """Gabow's depth-first walk for strongly connected components, which here stops at goals and at the first trap.
+
+    The stack holds the nodes of the components that are still open, and `_bounds` says where each of those begins.
     """
-    memory, system, rule_of = encoding.memory, encoding.system, encoding.rule_of
-    moves, goal = system.moves, system.goal
-    places: dict[int, int] = {}  # on the stack; -1 once a node's component is complete
 
-    def successors(node: int) -> list[int]:
-        action, following = table[rule_of[node]]
-        options = moves[node // memory]
-        return [state * memory + following for state in options[action]] if options else []
+    def __init__(self, encoding: Encoding, table: Table) -> None:
+        self._encoding = encoding
+        self._table = table
+        self._roots: list[int] = []
+        self._stack: list[int] = []
+        self._places: dict[int, int] = {}  # each visited node's position on the stack, or _DONE
+        self._bounds = [_DONE]  # the first component is a dummy that leads to the root
+        self._has_exit = [False]
 
-    for root in (roots := list(starts)):
-        stack: list[int] = []
-        path, bounds, left = [(-1, iter([root]))], [-1], [False]  # where each open component starts; if it is left
+    def first_trap(self, starts: list[int]) -> tuple[int, list[int]] | None:
+        """The node at which the walk to a trap began, and the trap."""
+        self._roots += starts
+        for root in self._roots:
+            if root in self._places:
+                continue
+            if trap := self._trap_from(root):
+                return root, trap
+        return None
+
+    def _trap_from(self, root: int) -> list[int] | None:
+        encoding = self._encoding
+        places = self._places
+        path = [(_DONE, iter([root]))]  # each node's place, and its successors that are still to visit
         while path:
-            place, branch = path[-1]
-            for node in branch:
-                seen = places.get(node)
-                if seen is None and node // memory in goal:
-                    seen = places[node] = -1
-                    roots += successors(node)
-                if seen is None:
-                    places[node] = len(stack)
-                    path.append((len(stack), iter(successors(node))))
-                    bounds.append(len(stack))
-                    left.append(False)
-                    stack.append(node)
-                    break
-                if seen < 0:
-                    left[-1] = True
-                elif system.bounded:
-                    return root, stack[seen:]
+            own_place, successors = path[-1]
+            for node in successors:
+                place = places.get(node)
+                if place is None:
+                    following = encoding.following(self._table, node)
+                    if node // encoding.memory not in encoding.system.goal:
+                        path.append((self._open(node), iter(following)))
+                        break
+                    # Under a repeated objective the run goes on from a goal, and must reach one again.
+                    self._roots += following
+                    place = places[node] = _DONE
+                if place == _DONE:
+                    self._has_exit[-1] = True
+                elif encoding.system.bounded:
+                    return self._stack[place:]
                 else:
-                    open_count = bisect.bisect_right(bounds, seen)
-                    left[open_count - 1 :] = [any(left[open_count - 1 :])]
-                    del bounds[open_count:]
+                    self._merge_back_to(place)
             else:
                 path.pop()
-                if path and bounds[-1] == place:
-                    bounds.pop()
-                    if not left.pop() and not system.bounded:
-                        return root, stack[place:]
-                    places.update(dict.fromkeys(stack[place:], -1))
-                    del stack[place:]
-                    left[-1] = True
-    return None
+                if path and self._bounds[-1] == own_place:
+                    if not self._has_exit[-1] and not encoding.system.bounded:
+                        return self._stack[own_place:]
+                    self._close()
+        return None
+
+    def _open(self, node: int) -> int:
+        """Start a component of this one node, and return its place."""
+        place = self._places[node] = len(self._stack)
+        self._stack.append(node)
+        self._bounds.append(place)
+        self._has_exit.append(False)
+        return place
+
+    def _merge_back_to(self, place: int) -> None:
+        """An arc back into the stack makes one component of all those from there on."""
+        merged = bisect.bisect_right(self._bounds, place) - 1
+        self._has_exit[merged:] = [any(self._has_exit[merged:])]
+        del self._bounds[merged + 1 :]
+
+    def _close(self) -> None:
+        """The newest component is complete and no trap, so it is an exit for the one before."""
+        start = self._bounds.pop()
+        for node in self._stack[start:]:
+            self._places[node] = _DONE
+        del self._stack[start:]
+        self._has_exit.pop()
+        self._has_exit[-1] = True
