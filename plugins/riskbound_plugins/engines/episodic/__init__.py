@@ -18,6 +18,7 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_engine(request: EngineRequest) -> Result:
+    """Gives a schedule with its trajectory and windows, or else the episodes or links that clash."""
     from riskbound_plugins.engines.episodic.answer import solve_episodic
 
     return solve_episodic(request.model, request.context)

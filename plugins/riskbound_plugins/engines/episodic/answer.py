@@ -7,33 +7,28 @@ from typing import Any
 from riskbound import EpisodicModel, Result
 from riskbound.plugin import BoundEpisodes, Context, Link, TemporalNetwork, Time, episodes_of, simplest
 from riskbound_plugins.engines.episodic.learning import Learner
-from riskbound_plugins.engines.episodic.stages import fullest_stages
-from riskbound_plugins.engines.episodic.states import Stage, States
+from riskbound_plugins.engines.episodic.stages import Stage, fullest_stages
+from riskbound_plugins.engines.episodic.states import States
+
+# A schedule in ticks, or else the numbers of episodes that cannot all hold, with none to spare.
+_Outcome = Mapping[str, int] | list[int]
 
 
 def solve_episodic(model: EpisodicModel, context: Context) -> Result:
+    """The timing alone is checked first, since both methods start from its earliest times."""
     bound = episodes_of(model)
     times = TemporalNetwork(bound.problem.links).schedule()
     if isinstance(times, list):
         return _infeasible(model, (int(link.origin[1]) for link in times))
-    states, everything = States(bound, context), range(len(bound.episodes))
-    found: Mapping[str, int] | list[int] | None
-    if context.setting("engine", "episodic", "method") == "orders":
-        from riskbound_plugins.engines.episodic.orders import Orders
-
-        orders = Orders(bound, states, times, context)
-        found = orders.solve()
-        if found is None:
-            suspects = sorted({number for conflict in orders.conflicts for stage in conflict for number in stage})
-            return _infeasible(model, Learner(bound, states, times, context).minimal(suspects))
-    else:
-        learner = Learner(bound, states, times, context)
-        found = learner.solve(everything)
-        if isinstance(found, list):
-            return _infeasible(model, learner.minimal(found))
+    states = States(bound, context)
+    method = context.setting("engine", "episodic", "method")
+    search = _by_orders if method == "orders" else _by_learning
+    found = search(bound, states, times, context)
+    if isinstance(found, list):
+        return _infeasible(model, found)
     first = min(found.values(), default=0)
     schedule = {event: time - first for event, time in found.items()}
-    stages = list(fullest_stages(bound.episodes, everything, schedule))
+    stages = list(fullest_stages(bound.episodes, range(len(bound.episodes)), schedule))
     return Result(
         status="solved",
         schedule=bound.problem.in_units(schedule),
@@ -42,51 +37,89 @@ def solve_episodic(model: EpisodicModel, context: Context) -> Result:
     )
 
 
+def _by_learning(bound: BoundEpisodes, states: States, times: Mapping[str, int], context: Context) -> _Outcome:
+    learner = Learner(bound, states, times, context)
+    found = learner.solve(range(len(bound.episodes)))
+    return learner.minimal(found) if isinstance(found, list) else found
+
+
+def _by_orders(bound: BoundEpisodes, states: States, times: Mapping[str, int], context: Context) -> _Outcome:
+    from riskbound_plugins.engines.episodic.orders import Orders
+
+    orders = Orders(bound, states, times, context)
+    schedule = orders.solve()
+    if schedule is not None:
+        return schedule
+    suspects: set[int] = set()
+    for conflict in orders.conflicts:
+        suspects.update(*conflict)
+    return Learner(bound, states, times, context).minimal(sorted(suspects))
+
+
 def _infeasible(model: EpisodicModel, numbers: Iterable[int]) -> Result:
-    clashing, count = {}, len(model.episodes)
+    """The numbers count the episodes first, and then the temporal constraints."""
+    clashing = {}
     for number in sorted(numbers):
-        entry = model.episodes[number] if number < count else model.temporal[number - count]
-        place = f"episodes[{number}]" if number < count else f"temporal[{number - count}]"
-        clashing[place] = f"{entry.start} to {entry.end}" + (
-            f": {model.episodes[number].holds}" if number < count else ""
-        )
+        if number < len(model.episodes):
+            episode = model.episodes[number]
+            clashing[f"episodes[{number}]"] = f"{episode.start} to {episode.end}: {episode.holds}"
+        else:
+            index = number - len(model.episodes)
+            entry = model.temporal[index]
+            clashing[f"temporal[{index}]"] = f"{entry.start} to {entry.end}"
     return Result(status="infeasible", clashing=clashing)
 
 
 def _trajectory(
     model: EpisodicModel, states: States, stages: list[Stage], schedule: Mapping[str, int]
 ) -> tuple[Mapping[str, Any], ...]:
-    """A fullest stage's values last until the next one's first new episode starts, so thinner stages share them."""
-    bound, domains = episodes_of(model), {variable.name: variable.domain for variable in model.state_variables}
-    components = states.components(stages or [frozenset()])
-    solved = [pair for each in components for pair in zip(each, states.solve(each) or (), strict=True)]
-    ends = [min(schedule[bound.episodes[k].start] for k in b - a) for a, b in itertools.pairwise(stages)]
+    """Spans of time, each with a value for every state variable. Neighbours with equal values are one span."""
+    bound = episodes_of(model)
+    domains = {variable.name: variable.domain for variable in model.state_variables}
+    all_values = states.trajectory(stages or [frozenset()])
     pieces: list[dict[str, Any]] = []
-    for (stage, values), ticks in zip(solved, [*ends, max(schedule.values(), default=0)], strict=True):
-        named = {name: domains[name][index] for name, index in states.completed(stage, values).items()}
-        start = pieces[-1]["end"] if pieces else 0
+    for values, ticks in zip(all_values, _stage_ends(bound, stages, schedule), strict=True):
+        named = {name: domains[name][index] for name, index in values.items()}
+        end = simplest(ticks * bound.problem.tick)
         if pieces and pieces[-1]["values"] == named:
-            start = pieces.pop()["start"]
-        pieces.append({"start": start, "end": simplest(ticks * bound.problem.tick), "values": named})
+            pieces[-1]["end"] = end
+        else:
+            start = pieces[-1]["end"] if pieces else 0
+            pieces.append({"start": start, "end": end, "values": named})
     return tuple(pieces)
+
+
+def _stage_ends(bound: BoundEpisodes, stages: list[Stage], schedule: Mapping[str, int]) -> list[int]:
+    """A fullest stage's values last until the next one's first new episode starts, so thinner stages share them."""
+    ends = []
+    for before, after in itertools.pairwise(stages):
+        ends.append(min(schedule[bound.episodes[number].start] for number in after - before))
+    return [*ends, max(schedule.values(), default=0)]
 
 
 def _windows(
     bound: BoundEpisodes, stages: list[Stage], schedule: Mapping[str, int]
 ) -> dict[str, tuple[Time, Time | None]]:
     """Each event's range, from the first event on, over the schedules in which no new episodes overlap."""
-    episodes, tick = bound.episodes, bound.problem.tick
-    gaps = [f"\0{number}" for number in range(len(stages) - 1)]  # a moment between each two stages
-    ordered = [(each.end, each.start) for each in episodes if schedule[each.start] == schedule[each.end]]
-    ordered += itertools.pairwise(gaps)
-    for gap, (before, after) in zip(gaps, itertools.pairwise(stages), strict=True):
-        ordered += [(episodes[k].end, gap) for k in before - after]
-        ordered += [(gap, episodes[k].start) for k in after - before]
-    network = TemporalNetwork([*bound.problem.links, *(Link(earlier, later, 0, None) for earlier, later in ordered)])
+    kept_apart = [Link(earlier, later, 0, None) for earlier, later in _precedences(bound, stages, schedule)]
+    network = TemporalNetwork([*bound.problem.links, *kept_apart])
     in_time = sorted(schedule, key=schedule.__getitem__)
-    windows = network.windows(dict.fromkeys(in_time[:1], 0))
+    in_ticks = network.windows(fixed=dict.fromkeys(in_time[:1], 0))
+    tick = bound.problem.tick
+    windows: dict[str, tuple[Time, Time | None]] = {}
+    for event in in_time:
+        earliest, latest = in_ticks[event]
+        windows[event] = simplest(earliest * tick), None if latest is None else simplest(latest * tick)
+    return windows
 
-    def in_units(earliest: int, latest: int | None) -> tuple[Time, Time | None]:
-        return simplest(earliest * tick), None if latest is None else simplest(latest * tick)
 
-    return {event: in_units(*windows[event]) for event in in_time}
+def _precedences(bound: BoundEpisodes, stages: list[Stage], schedule: Mapping[str, int]) -> list[tuple[str, str]]:
+    """Pairs (earlier, later) that keep empty episodes empty, and the stages apart and in order."""
+    episodes = bound.episodes
+    pairs = [(episode.end, episode.start) for episode in episodes if schedule[episode.start] == schedule[episode.end]]
+    gaps = [f"\0{number}" for number in range(len(stages) - 1)]  # a moment between each two stages
+    pairs += itertools.pairwise(gaps)
+    for gap, (before, after) in zip(gaps, itertools.pairwise(stages), strict=True):
+        pairs += [(episodes[number].end, gap) for number in before - after]
+        pairs += [(gap, episodes[number].start) for number in after - before]
+    return pairs

@@ -1,4 +1,8 @@
-"""Incremental temporal consistency: earliest times that follow precedences as they are added and taken back."""
+"""Incremental temporal consistency: earliest times that follow precedences as they are added and taken back.
+
+A new precedence pushes its later event on, and that pushes others. The network had a schedule before, so every
+negative cycle has the new arc: there is one exactly when the pushing comes round to the earlier event.
+"""
 
 from collections import deque
 from collections.abc import Hashable, Iterable, Mapping
@@ -11,10 +15,12 @@ class IncrementalNetwork:
 
     def __init__(self, links: Iterable[Link], times: Mapping[str, int]) -> None:
         self.times = dict(times)
+        # For each event: another, the least time by which that follows it, and the label of the reason.
         self._pushes: dict[str, list[tuple[str, int, Hashable]]] = {event: [] for event in times}
         for link in links:
             for source, target, weight in link.arcs():
                 self._pushes[target].append((source, -weight, None))
+        # For each added precedence: its earlier event, and the times that it changed.
         self._added: list[tuple[str, dict[str, int]]] = []
 
     def __len__(self) -> int:
@@ -28,20 +34,22 @@ class IncrementalNetwork:
         self._added.append((earlier, before))
         if times[earlier] <= times[later]:
             return None
-        before[later], times[later] = times[later], times[earlier]
+        before[later] = times[later]
+        times[later] = times[earlier]
         causes: dict[str, tuple[str, Hashable]] = {}
         queue = deque([later])
         while queue:
             event = queue.popleft()
             for other, gap, why in self._pushes[event]:
-                if times[event] + gap > times[other]:
-                    causes[other] = event, why
-                    if other == earlier:  # the network was consistent, so every negative cycle has the new arc
-                        self.keep(len(self) - 1)
-                        return [label, *_labels(causes, earlier, later)]
-                    before.setdefault(other, times[other])
-                    times[other] = times[event] + gap
-                    queue.append(other)
+                if times[event] + gap <= times[other]:
+                    continue
+                causes[other] = event, why
+                if other == earlier:
+                    self.keep(len(self) - 1)
+                    return [label, *_labels(causes, earlier, later)]
+                before.setdefault(other, times[other])
+                times[other] = times[event] + gap
+                queue.append(other)
         return None
 
     def keep(self, count: int) -> None:
@@ -53,8 +61,10 @@ class IncrementalNetwork:
 
 
 def _labels(causes: Mapping[str, tuple[str, Hashable]], event: str, origin: str) -> list[Hashable]:
+    """Those on the chain of pushes that led from the origin to the event."""
     labels = []
     while event != origin:
         event, label = causes[event]
-        labels += [] if label is None else [label]
+        if label is not None:
+            labels.append(label)
     return labels

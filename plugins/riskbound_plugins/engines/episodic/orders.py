@@ -1,125 +1,174 @@
 """The paper's solver: total orders, each checked for temporal and then for state consistency.
 
-Orders are built from the front, so an inconsistent beginning rules out all that share it. An event's ending and
-its starting of episodes take separate places, which lets events coincide.
+An order fixes which episodes overlap, so trying every order is complete. Orders are built from the front, so an
+inconsistent beginning rules out all that share it. An event's ending and its starting of episodes take separate
+places, which lets events coincide.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from riskbound.plugin import ENDLESS, BoundEpisodes, Context
+from riskbound.plugin import ENDLESS, BoundEpisodes, Context, Link
 from riskbound_plugins.common.arrays import Array
 from riskbound_plugins.engines.episodic.incremental import IncrementalNetwork
-from riskbound_plugins.engines.episodic.states import Component, Stage, States
+from riskbound_plugins.engines.episodic.stages import Stage
+from riskbound_plugins.engines.episodic.states import Component, States
 
-Mark = tuple[str, bool]  # an event, and whether this is where it starts episodes
+_EXACT_IN_FLOATS = 2**51
+
+
+class _Mark(NamedTuple):
+    """One place in an order: where an event ends its episodes, or where it starts them."""
+
+    event: str
+    starts: bool
+
+
+class _Prefix(NamedTuple):
+    """The beginning of an order, the episodes that it leaves running and ended, and its last run of tied stages."""
+
+    marks: tuple[_Mark, ...] = ()
+    running: Stage = frozenset()
+    ended: Stage = frozenset()
+    component: Component = ()
 
 
 class Orders:
+    """A depth-first search. If it fails, `conflicts` holds the state conflicts that it met."""
+
     def __init__(self, bound: BoundEpisodes, states: States, times: Mapping[str, int], context: Context) -> None:
-        self.bound, self.states, self.context = bound, states, context
-        self.network = IncrementalNetwork(bound.problem.links, times)
-        self.numbers = {event: number for number, event in enumerate(times)}
-        self.distances = self._all_pairs()
-        self.marks: dict[Mark, set[int]] = {}
-        for number, episode in enumerate(bound.episodes):
-            self.marks.setdefault((episode.end, False), set()).add(number)
-            self.marks.setdefault((episode.start, True), set()).add(number)
-        self.earlier = {a: {b for b in self.marks if self._distance(a[0], b[0]) < 0} for a in self.marks}
         self.conflicts: list[Component] = []
-        self.cubes: list[Stage] = []
-        self.count = 0
-
-    def _all_pairs(self) -> Array:
-        arcs = [arc for link in self.bound.problem.links for arc in link.arcs()]
-        exact_in_floats = sum(abs(weight) for _, _, weight in arcs) < 2**51
-        distances = np.empty((len(self.numbers),) * 2, dtype=float if exact_in_floats else object)
-        distances.fill(ENDLESS)
-        np.fill_diagonal(distances, 0)
-        for source, target, weight in arcs:
-            place = self.numbers[source], self.numbers[target]
-            distances[place] = min(distances[place], weight)
-        for middle in range(len(distances)):
-            np.minimum(distances, distances[:, middle, None] + distances[middle], out=distances)
-        return distances
-
-    def _distance(self, source: str, target: str) -> float:
-        distance: float = self.distances[self.numbers[source], self.numbers[target]]
-        return distance
-
-    def break_points(self) -> set[int]:
-        """Lengths of a beginning after which nothing before matters: every link and constant episode stops there."""
-        lengths, d = set(), self.distances
-        for event in dict.fromkeys(event for event, _ in self.marks):
-            point = self.numbers[event]
-            left, right = np.flatnonzero(d[point] < 0), np.flatnonzero(d[:, point] < 0)
-            if len(left) + len(right) + 1 < len(d):
-                continue
-            through = [
-                np.array_equal(d[np.ix_(a, b)], d[a, point, None] + d[point, b])
-                for a, b in ((left, right), (right, left))
-            ]
-            crossing = (
-                e for e in self.bound.episodes if self._distance(event, e.start) < 0 > self._distance(e.end, event)
-            )
-            if all(through) and not any(episode.constant for episode in crossing):
-                lengths.add(
-                    sum(self._distance(event, other) < 0 for other, _ in self.marks) + ((event, False) in self.marks)
-                )
-        return lengths
+        self._episodes = bound.episodes
+        self._states = states
+        self._context = context
+        self._network = IncrementalNetwork(bound.problem.links, times)
+        self._numbers = {event: number for number, event in enumerate(times)}
+        self._distances = _all_pairs(bound.problem.links, self._numbers)
+        self._marks: dict[_Mark, set[int]] = {}  # the episodes that each one ends or starts
+        for number, episode in enumerate(bound.episodes):
+            self._marks.setdefault(_Mark(episode.end, starts=False), set()).add(number)
+            self._marks.setdefault(_Mark(episode.start, starts=True), set()).add(number)
+        self._earlier = {mark: self._marks_before(mark.event) for mark in self._marks}
+        self._cubes: list[Stage] = []  # the largest stages that are known to be consistent
+        self._tried = 0
 
     def solve(self) -> Mapping[str, int] | None:
-        breaks = self.break_points()
-        order: list[Mark] = []
-        stack = [self._extensions(order, frozenset(), frozenset(), ())]
-        while len(order) < len(self.marks):
-            step = next(stack[-1], None)
-            if step is not None:
-                order.append(step[0])
-                stack.append(self._extensions(list(order), *step[1:]))
-            elif not order or len(order) in breaks:
+        """The earliest times under the first consistent order, or None if there is none."""
+        break_points = self._break_points()
+        length = 0
+        stack = [self._extensions(_Prefix())]
+        while length < len(self._marks):
+            longer = next(stack[-1], None)
+            if longer is not None:
+                stack.append(self._extensions(longer))
+                length += 1
+            elif length == 0 or length in break_points:
                 return None
             else:
                 stack.pop()
-                order.pop()
-        return self.network.times
+                length -= 1
+        return self._network.times
 
-    def _extensions(
-        self, order: list[Mark], running: Stage, ended: Stage, component: Component
-    ) -> Iterator[tuple[Mark, Stage, Stage, Component]]:
-        """The marks that can come next, each with the running and ended episodes and the main component so far."""
-        placed, depth = set(order), len(self.network)
-        ready = [mark for mark in self.marks if mark not in placed and self.earlier[mark] <= placed]
-        last = order[-1] if order else None
-        for mark in sorted(ready, key=lambda mark: (self.network.times[mark[0]], mark[1])):
-            self.count += 1
-            self.context.progress("orders tried", self.count)
-            self.network.keep(depth)
-            event, starts = mark
-            if starts and (event, False) in self.marks.keys() - placed:
-                continue
-            if any(self.network.add(event, other, None) for other, _ in ready if other != event):
-                continue
-            if last and self.network.add(last[0], event, None):
-                continue
-            if not starts:
-                yield mark, running - self.marks[mark], ended | self.marks[mark], component
-                continue
-            stage = running | (self.marks[mark] - ended)
-            kept = [earlier for earlier in component if not earlier <= stage]
-            main = self.states.components([*kept, stage])[-1]
-            if self._state_consistent(main):
-                yield mark, stage, ended, main
-        self.network.keep(depth)
+    def _precedes(self, first: str, second: str) -> bool:
+        """Whether the links alone put the first event strictly before the second."""
+        return bool(self._distances[self._numbers[second], self._numbers[first]] < 0)
 
-    def _state_consistent(self, component: Component) -> bool:
-        if len(component) == 1 and any(component[0] <= cube for cube in self.cubes):
+    def _marks_before(self, event: str) -> set[_Mark]:
+        return {mark for mark in self._marks if self._precedes(mark.event, event)}
+
+    def _break_points(self) -> set[int]:
+        """Lengths of a beginning after which nothing before matters: every link and constant episode stops there."""
+        lengths = set()
+        for event in dict.fromkeys(mark.event for mark in self._marks):
+            if _separates(self._distances, self._numbers[event]) and not self._is_inside_constant(event):
+                ends_episodes = _Mark(event, starts=False) in self._marks
+                lengths.add(len(self._marks_before(event)) + ends_episodes)
+        return lengths
+
+    def _is_inside_constant(self, event: str) -> bool:
+        constant = (episode for episode in self._episodes if episode.constant)
+        return any(self._precedes(episode.start, event) and self._precedes(event, episode.end) for episode in constant)
+
+    def _extensions(self, prefix: _Prefix) -> Iterator[_Prefix]:
+        """The consistent prefixes that are one mark longer. The network holds each one's precedences in turn."""
+        placed = set(prefix.marks)
+        depth = len(self._network)
+        ready = [mark for mark in self._marks if mark not in placed and self._earlier[mark] <= placed]
+        for mark in sorted(ready, key=lambda mark: (self._network.times[mark.event], mark.starts)):
+            self._tried += 1
+            self._context.progress("orders tried", self._tried)
+            self._network.keep(depth)
+            ending = _Mark(mark.event, starts=False)
+            if mark.starts and ending in self._marks and ending not in placed:
+                continue  # an event ends episodes before it starts any
+            if not self._place_next(mark, prefix, ready):
+                continue
+            longer = self._extended(prefix, mark)
+            if not mark.starts or self._is_state_consistent(longer.component):
+                yield longer
+        self._network.keep(depth)
+
+    def _place_next(self, mark: _Mark, prefix: _Prefix, ready: Sequence[_Mark]) -> bool:
+        """Put the mark before the other ready ones and after the prefix. False if that leaves no schedule."""
+        precedences = [(mark.event, other.event) for other in ready if other.event != mark.event]
+        if prefix.marks:
+            precedences.append((prefix.marks[-1].event, mark.event))
+        return all(self._network.add(earlier, later, None) is None for earlier, later in precedences)
+
+    def _extended(self, prefix: _Prefix, mark: _Mark) -> _Prefix:
+        marks = (*prefix.marks, mark)
+        episodes = self._marks[mark]
+        if not mark.starts:
+            return _Prefix(marks, prefix.running - episodes, prefix.ended | episodes, prefix.component)
+        stage = prefix.running | (episodes - prefix.ended)
+        not_subsumed = [earlier for earlier in prefix.component if not earlier <= stage]
+        component = self._states.components([*not_subsumed, stage])[-1]
+        return _Prefix(marks, stage, prefix.ended, component)
+
+    def _is_state_consistent(self, component: Component) -> bool:
+        """A part of a consistent stage is consistent, and whatever contains a conflict is not."""
+        newest = component[-1]
+        if len(component) == 1 and any(newest <= cube for cube in self._cubes):
             return True
-        if any(all(any(part <= stage for stage in component) for part in conflict) for conflict in self.conflicts):
+        if any(_contains(component, conflict) for conflict in self.conflicts):
             return False
-        if self.states.solve(component) is None:
-            self.conflicts.append(self.states.core(component))
+        if self._states.solve(component) is None:
+            self.conflicts.append(self._states.core(component))
             return False
-        self.cubes = [cube for cube in self.cubes if not cube <= component[-1]] + [component[-1]]
+        self._cubes = [cube for cube in self._cubes if not cube <= newest]
+        self._cubes.append(newest)
         return True
+
+
+def _contains(component: Component, conflict: Component) -> bool:
+    return all(any(part <= stage for stage in component) for part in conflict)
+
+
+def _all_pairs(links: Sequence[Link], numbers: Mapping[str, int]) -> Array:
+    """Floyd and Warshall's shortest distances, in Python's integers where floats would round."""
+    arcs = [arc for link in links for arc in link.arcs()]
+    fits_floats = sum(abs(weight) for _, _, weight in arcs) < _EXACT_IN_FLOATS
+    distances = np.empty((len(numbers), len(numbers)), dtype=float if fits_floats else object)
+    distances.fill(ENDLESS)
+    np.fill_diagonal(distances, 0)
+    for source, target, weight in arcs:
+        place = numbers[source], numbers[target]
+        distances[place] = min(distances[place], weight)
+    for middle in range(len(distances)):
+        np.minimum(distances, distances[:, middle, None] + distances[middle], out=distances)
+    return distances
+
+
+def _separates(distances: Array, point: int) -> bool:
+    """Whether every other event is before or after this one, and the shortest paths between the sides pass it."""
+    before = np.flatnonzero(distances[point] < 0)
+    after = np.flatnonzero(distances[:, point] < 0)
+    if len(before) + len(after) + 1 < len(distances):
+        return False
+    for sources, targets in ((before, after), (after, before)):
+        through_point = distances[sources, point, None] + distances[point, targets]
+        if not np.array_equal(distances[np.ix_(sources, targets)], through_point):
+            return False
+    return True
