@@ -11,4 +11,5 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_conditional(request: StageRequest) -> Problem:
+    """Formulas already count on that value, so only the slots change."""
     return request.problem.without_conditionals()

@@ -1,6 +1,10 @@
-"""The cheapest solutions by core-guided MaxSAT, with negative cycles added as they are met."""
+"""The cheapest solutions by core-guided MaxSAT, with negative cycles added as they are met.
 
-from collections.abc import Iterator
+The links are left out at first, which can only add models. So a cheapest model that has a schedule is a cheapest
+solution. One that has none gets its cycle ruled out, and the solver runs again.
+"""
+
+from collections.abc import Iterator, Sequence
 
 from riskbound import Result, Solution
 from riskbound.plugin import Assignment, Bid, EngineRequest, PluginInfo, hookimpl
@@ -13,33 +17,35 @@ INFO = PluginInfo(summary="RC2 on the `sat` backend", features=single.FEATURES |
 @hookimpl
 def riskbound_bid(request: EngineRequest) -> Bid:
     """The clauses are a fair guide to a small problem only: a search may take any time."""
-    size = written_size(request.problem)
     if is_tiny(request.problem):
         return Bid(1e-3, "the problem is tiny", spread=1)
+    size = written_size(request.problem)
     return Bid(0.01 + 5e-6 * size, f"it has no chance, and about {size:,.0f} gates", spread=1000)
 
 
 @hookimpl
 def riskbound_engine(request: EngineRequest) -> Result:
+    """Takes one MaxSAT solve for each solution that is asked for, and one for each negative cycle met."""
     return single.result_of(request, _cheapest_first(request))
 
 
 @hookimpl
 def riskbound_solutions(request: EngineRequest) -> Iterator[Solution]:
+    """Each solution is ruled out once it is given, so the next solve finds the next cheapest."""
     return single.solutions_of(request, _cheapest_first(request))
 
 
 def _cheapest_first(request: EngineRequest) -> Iterator[Assignment]:
     from riskbound_plugins.common.sat.encoding import encode_decisions
-    from riskbound_plugins.common.sat.interface import Clause
     from riskbound_plugins.common.sat.objective import cost_ladders
 
     backend = request.context.backend("sat", ["assumptions"])
-    clauses: list[Clause] = []
+    clauses: list[Sequence[int]] = []
     encoding = encode_decisions(request.problem, clauses.append)
-    soft = dict(rung for ladder in cost_ladders(request.problem, encoding) for rung in ladder)
+    ladders = cost_ladders(request.problem, encoding)
+    soft = {rung.within: rung.step for ladder in ladders for rung in ladder}
     solver = backend.maxsat(clauses, soft)
-    encoding.add = solver.add_clause
+    encoding.add = solver.add_clause  # later clauses go straight to the solver
     while (model := solver.compute()) is not None:
         request.context.progress("MaxSAT")
         assignment = encoding.assignment(model)

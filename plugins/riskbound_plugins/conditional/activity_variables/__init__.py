@@ -1,4 +1,8 @@
-"""Section 4.3 of Stephens's thesis: an inactive value, and a proposition for whether each variable is active."""
+"""Section 4.3 of Stephens's thesis: an inactive value, and a proposition for whether each variable is active.
+
+The proposition is defined by the variable's guard, so it adds no outcome and no choice. Formulas that ask whether
+the variable is active read the proposition instead, and a rule ties it to the variable's having a value.
+"""
 
 from dataclasses import replace
 
@@ -10,16 +14,15 @@ INFO = PluginInfo(
     features=frozenset({"chance", "dependent", "hidden", "costs", "conditional", "contingent", "temporal"}),
     priority=10,
 )
+_IS_TRUE = 0b10  # the mask of value index 1
 
 
 @hookimpl
 def riskbound_conditional(request: StageRequest) -> Problem:
+    """Each proposition is an auxiliary slot that stands right before its variable."""
     given = request.problem
-    propositions = {
-        slot.name: Member(given.unused_name(f"active({slot.name})"), 0b10)
-        for slot in given.slots
-        if slot.active is not TRUE
-    }
+    conditional = [slot.name for slot in given.slots if slot.active is not TRUE]
+    propositions = {name: Member(given.unused_name(f"active({name})"), _IS_TRUE) for name in conditional}
     if not propositions:
         return given
 
@@ -27,7 +30,8 @@ def riskbound_conditional(request: StageRequest) -> Problem:
         return propositions[atom.variable] if isinstance(atom, Active) else atom
 
     problem = given.rewritten(rewriter(proposition_for_active))
-    slots, rules = [], list(problem.rules)
+    slots = []
+    rules = list(problem.rules)
     for slot in problem.slots:
         if slot.name not in propositions:
             slots.append(slot)
@@ -36,5 +40,6 @@ def riskbound_conditional(request: StageRequest) -> Problem:
         active = propositions[slot.name]
         slots.append(Slot(active.variable, "auxiliary", 2, ((TRUE, (1.0, 1.0)),), definition=slot.active))
         slots.append(replace(slot, active=active))
-        rules.append(Rule(Iff((active, Member(slot.name, (1 << slot.size) - 1))), ("variables", slot.name)))
+        has_value = Member(slot.name, (1 << slot.size) - 1)
+        rules.append(Rule(Iff((active, has_value)), ("variables", slot.name)))
     return replace(problem, slots=tuple(slots), rules=tuple(rules)).without_conditionals()

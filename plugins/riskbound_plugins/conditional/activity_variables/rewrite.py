@@ -8,6 +8,7 @@ from riskbound.plugin import Formula, Member, Term
 
 
 def rewriter(replace: Callable[[Member], Formula]) -> Callable[[Formula], Formula]:
+    """A function that passes each atom of a formula through `replace`. It remembers nodes from call to call."""
     done: dict[Formula | Term, Any] = {}
 
     def rewrite(item: Any) -> Any:
@@ -19,7 +20,8 @@ def rewriter(replace: Callable[[Member], Formula]) -> Callable[[Formula], Formul
             if isinstance(item, Member):
                 done[item] = replace(item)
             elif item.operands() and dataclasses.is_dataclass(item):
-                done[item] = type(item)(*map(rewrite, vars(item).values()))
+                fields = map(rewrite, vars(item).values())
+                done[item] = type(item)(*fields)
             else:
                 done[item] = item
         return done[item]

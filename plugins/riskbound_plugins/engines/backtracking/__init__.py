@@ -1,7 +1,7 @@
 """Effinger and Williams's two searches for weighted conditional CSPs."""
 
 from riskbound import Result
-from riskbound.plugin import EngineRequest, PluginInfo, hookimpl
+from riskbound.plugin import Assignment, EngineRequest, PluginInfo, hookimpl
 from riskbound_plugins.common import single
 
 
@@ -12,16 +12,19 @@ class _Engine:
 
     @hookimpl
     def riskbound_engine(self, request: EngineRequest) -> Result:
+        """Offers each solution as it is found, and notes `values_tried` so that the searches can be compared."""
         from riskbound_plugins.engines.backtracking.checks import Checks
         from riskbound_plugins.engines.backtracking.searches import chronological, dynamic
 
-        checks, best = Checks(request.problem, request.context), []
-        for assignment in (dynamic if self._dynamic else chronological)(checks):
+        search = dynamic if self._dynamic else chronological
+        checks = Checks(request.problem, request.context)
+        best: list[Assignment] = []
+        for assignment in search(checks):
             single.offer(request, assignment)
             best = [assignment]
         request.context.note(values_tried=checks.count)
         return single.result_of(request, best)
 
 
-conddb = _Engine("dynamic backtracking with branch and bound", 20, dynamic=True)
-condbt = _Engine("chronological backtracking with branch and bound", 10, dynamic=False)
+conddb = _Engine("dynamic backtracking with branch and bound", priority=20, dynamic=True)
+condbt = _Engine("chronological backtracking with branch and bound", priority=10, dynamic=False)

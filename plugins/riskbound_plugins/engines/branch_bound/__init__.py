@@ -12,6 +12,7 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_engine(request: EngineRequest) -> Result:
+    """Gives one assignment, to be kept whatever happens, and no policy."""
     from riskbound_plugins.engines.branch_bound.search import Search
 
     return Search(request).run()

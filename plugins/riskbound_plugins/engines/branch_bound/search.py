@@ -1,9 +1,13 @@
 """Depth-first branch and bound with forward checking.
 
 The bound is the probability of the worlds that each constraint, taken alone, still allows for some remaining
-decision. The paper multiplies independent parameters' masses; variable elimination gives the same number there,
-and also holds for dependent parameters and for constraints on several.
+decision. No one decision does better, and once every variable has a value the bound is exact.
+
+The paper multiplies independent parameters' masses; variable elimination gives the same number there, and also
+holds for dependent parameters and for constraints on several.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,78 +29,114 @@ from riskbound_plugins.common.tables import truth_factor, with_listed_conflicts
 Domains = dict[str, list[int]]
 
 
+class _Node(NamedTuple):
+    bound: float
+    domains: Domains
+
+
 class Search:
+    """The problem as tables of constraints and of weights, over chance variables and the choices to search."""
+
     def __init__(self, request: EngineRequest) -> None:
-        self.request, self.context = request, request.context
-        problem = with_listed_conflicts(request.problem, self.context)
+        self._request = request
+        problem = with_listed_conflicts(request.problem, request.context)
         rules = conjuncts(*(rule.formula for rule in problem.rules))
-        self.constraints = [truth_factor(formula, problem.sizes) for formula in rules]
-        self.weights: list[Factor] = []
-        self.chosen_as: dict[str, str] = {}
-        self.everything: Domains = {}
+        self._constraints = [truth_factor(formula, problem.sizes) for formula in rules]
+        self._weights: list[Factor] = []
+        self._choice_for: dict[str, str] = {}
+        self._everything: Domains = {}
         for given, slot in zip(request.problem.slots, problem.slots, strict=True):
             factor = weight_factor(slot, problem.sizes)
             if slot.kind == "chance":
-                self.weights.append(factor)
+                self._weights.append(factor)
                 continue
-            choice = self.chosen_as[slot.name] = slot.name
-            if given.active is not TRUE:  # one value is chosen, and the variable takes it wherever it is active
-                choice = self.chosen_as[slot.name] = problem.unused_name(f"choice({slot.name})")
-                taken = np.where(factor.table[..., :-1] > 0, np.arange(given.size), given.size)
-                self.weights.append(Factor((*factor.scope[:-1], choice, slot.name), np.eye(slot.size)[taken]))
-            self.everything[choice] = list(range(given.size))
+            choice = slot.name
+            if given.active is not TRUE:
+                choice = problem.unused_name(f"choice({slot.name})")
+                self._weights.append(_following_choice(factor, choice))
+            self._choice_for[slot.name] = choice
+            self._everything[choice] = list(range(given.size))
 
     def run(self) -> Result:
-        best, assignment = 0.0, None
-        pending = [self.bounded(self.everything)]
+        """Offers each better decision, with bounds on the best, so it can be stopped at any time."""
+        context = self._request.context
+        best = 0.0
+        assignment = None
+        pending = [self._bounded(self._everything)]
         while pending:
             bound, domains = pending.pop()
             if bound <= best:
                 continue
-            self.context.progress("branch and bound")
-            name = min(
-                (name for name in domains if len(domains[name]) > 1), key=lambda k: len(domains[k]), default=None
-            )
-            if name is None:
-                best, assignment = bound, self.assignment(domains)
-                self.context.offer(assignment=assignment, success_probability=best)
+            context.progress("branch and bound")
+            undecided = [name for name, values in domains.items() if len(values) > 1]
+            if undecided:
+                tightest = min(undecided, key=lambda name: len(domains[name]))
+                pending += self._children(domains, tightest)
             else:
-                children = [self.bounded(domains | {name: [value]}) for value in reversed(domains[name])]
-                pending += sorted(children, key=lambda child: child[0])
-            self.context.bounds(best, max([best, *(child[0] for child in pending)]))
-        if not acceptable(best, self.request.problem.risk_bound):
+                best = bound
+                assignment = self._assignment(domains)
+                context.offer(assignment=assignment, success_probability=best)
+            context.bounds(best, max([best, *(node.bound for node in pending)]))
+        if not acceptable(best, self._request.problem.risk_bound):
             return Result(status="infeasible", success_probability=best)
         return Result(status="solved", success_probability=best, assignment=assignment)
 
-    def bounded(self, domains: Domains) -> tuple[float, Domains]:
-        """An upper bound, exact once every decision has a value, and the domains without unsupported values."""
+    def _children(self, domains: Domains, name: str) -> list[_Node]:
+        """One for each value. The most promising comes last, to be taken first."""
+        children = [self._bounded(domains | {name: [value]}) for value in reversed(domains[name])]
+        return sorted(children, key=lambda child: child.bound)
+
+    def _bounded(self, domains: Domains) -> _Node:
+        """The domains without the values that a constraint rules out in every world, and their bound."""
         domains = dict(domains)
-        for constraint in self.constraints:
+        for constraint in self._constraints:
             for axis, name in enumerate(constraint.scope):
                 if name in domains:
-                    table = np.moveaxis(constraint.within(domains).table, axis, 0)
-                    supported = table.reshape(len(table), -1).max(axis=1)
-                    domains[name] = [value for value, kept in zip(domains[name], supported, strict=True) if kept]
+                    domains[name] = _supported(constraint.within(domains), axis, domains[name])
                     if not domains[name]:
-                        return 0.0, domains
-        return probability_of(
-            _at_best(factor.within(domains), domains) for factor in (*self.constraints, *self.weights)
-        ), domains
+                        return _Node(0.0, domains)
+        factors = (_at_best(factor.within(domains), domains) for factor in (*self._constraints, *self._weights))
+        return _Node(probability_of(factors), domains)
 
-    def assignment(self, domains: Domains) -> dict[str, Value]:
+    def _assignment(self, domains: Domains) -> dict[str, Value]:
         """Leaves out the decisions that the others make inactive."""
-        values, known, assignment = domains_of(self.request), dict[str, int](), {}
-        for slot in (slot for slot in self.request.problem.slots if slot.kind == "decision"):
-            index = domains[self.chosen_as[slot.name]][0]
+        values = domains_of(self._request)
+        known: dict[str, int] = {}  # the decisions whose activity does not depend on chance
+        assignment = {}
+        for slot in self._request.problem.slots:
+            if slot.kind != "decision":
+                continue
+            (index,) = domains[self._choice_for[slot.name]]
             if known.keys() >= set(slot.parents):
-                index = known[slot.name] = index if holds(slot.active, known) else slot.size
+                if not holds(slot.active, known):
+                    index = slot.size
+                known[slot.name] = index
             if index < slot.size:
                 assignment[slot.name] = values[slot.name][index]
         return assignment
 
 
+def _following_choice(options: Factor, choice: str) -> Factor:
+    """One value is chosen for a conditional decision, which takes it wherever it is active.
+
+    `options` says which values the decision may take after its parents; the last is the inactive one.
+    """
+    *parents, name = options.scope
+    inactive = options.table.shape[-1] - 1
+    is_allowed = options.table[..., :inactive] > 0
+    taken = np.where(is_allowed, np.arange(inactive), inactive)
+    return Factor((*parents, choice, name), np.eye(inactive + 1)[taken])
+
+
+def _supported(constraint: Factor, axis: int, values: list[int]) -> list[int]:
+    """Those of the values along this axis with which the constraint can hold."""
+    by_value = np.moveaxis(constraint.table, axis, 0)
+    can_hold = by_value.reshape(len(by_value), -1).max(axis=1)
+    return [value for value, kept in zip(values, can_hold, strict=True) if kept]
+
+
 def _at_best(factor: Factor, decisions: Domains) -> Factor:
+    """The factor over its other variables, if the decisions always suit it."""
     axes = tuple(axis for axis, name in enumerate(factor.scope) if name in decisions)
-    return Factor(
-        tuple(name for name in factor.scope if name not in decisions), np.asarray(factor.table.max(axis=axes))
-    )
+    others = tuple(name for name in factor.scope if name not in decisions)
+    return Factor(others, np.asarray(factor.table.max(axis=axes)))

@@ -2,6 +2,9 @@
 
 A node gives each choice a lowest level, and sometimes a highest. Its candidate puts every choice at its lowest.
 A conflict is a set of levels that cannot all be kept, and its constituent kernels each lift one choice past it.
+
+Every solution resolves every conflict, so splitting a node on a conflict's kernels loses none. No estimate exceeds
+the cost of a solution under its node, so candidates are tested in order of cost.
 """
 
 import heapq
@@ -13,7 +16,8 @@ from riskbound.plugin import Assignment, Context, Problem
 from riskbound_plugins.common.sat.encoding import encode_decisions
 from riskbound_plugins.common.sat.objective import cost_ladders
 
-Conflict = tuple[tuple[int, int], ...]  # (choice, level)
+_Conflict = tuple[tuple[int, int], ...]  # (choice, level)
+_Kernel = tuple[int, int, int]  # (the cost that it adds, the choice, the level that this goes past)
 _MOST_TO_MINIMISE = 40
 
 
@@ -24,71 +28,108 @@ class _Node(NamedTuple):
 
 
 class Search:
+    """One SAT solver tests every candidate, under assumptions, so it keeps what it learns."""
+
     def __init__(self, problem: Problem, context: Context) -> None:
-        self.problem, self.context = problem, context
-        self.solver = context.backend("sat", ["assumptions"]).solver()
-        self.encoding = encode_decisions(problem, self.solver.add_clause)
-        self.ladders = cost_ladders(problem, self.encoding)
-        self.heights = [[0, *itertools.accumulate(rung.step for rung in ladder)] for ladder in self.ladders]
-        self.levels = {rung.within: (c, k) for c, ladder in enumerate(self.ladders) for k, rung in enumerate(ladder)}
-        self.conflicts: list[Conflict] = []
+        self._problem = problem
+        self._context = context
+        self._solver = context.backend("sat", ["assumptions"]).solver()
+        self._encoding = encode_decisions(problem, self._solver.add_clause)
+        self._ladders = cost_ladders(problem, self._encoding)
+        self._heights = []  # for each choice, what each level costs above the cheapest
+        self._levels = {}  # for each rung's literal, its choice and level
+        for choice, ladder in enumerate(self._ladders):
+            self._heights.append([0, *itertools.accumulate(rung.step for rung in ladder)])
+            for level, rung in enumerate(ladder):
+                self._levels[rung.within] = choice, level
+        self._conflicts: list[_Conflict] = []
 
     def cheapest_first(self) -> Iterator[Assignment]:
-        ties = itertools.count()
-        queue = [(0, 0, _Node(0, {}, {}))]
+        """Every solution, each found only when it is asked for."""
+        newest_first = itertools.count(0, -1)  # breaks ties, so that the search goes deep
+        queue = [(0, next(newest_first), _Node(0, {}, {}))]
         while queue:
             bound, _, node = heapq.heappop(queue)
-            self.context.progress("conflicts learnt", len(self.conflicts))
-            unresolved = [c for c in self.conflicts if all(node.lowest.get(choice, 0) <= level for choice, level in c)]
+            self._context.progress("conflicts learnt", len(self._conflicts))
+            unresolved = self._unresolved(node)
             if not unresolved:
-                yield from self.test(node)
-                unresolved = self.conflicts[-1:]
-            estimate = self.estimate(node, unresolved)
-            if estimate is not None and estimate > bound:
-                heapq.heappush(queue, (estimate, -next(ties), node))
-            elif estimate is not None:
-                for child in self.children(node, min(unresolved, key=lambda c: len(self.kernels(node, c)))):
-                    heapq.heappush(queue, (max(bound, child.cost), -next(ties), child))
+                yield from self._test(node)
+                unresolved = self._conflicts[-1:]
+            kernel_sets = sorted((self._kernels(node, conflict) for conflict in unresolved), key=len)
+            fewest_kernels = kernel_sets[0]
+            if not fewest_kernels:
+                continue  # a dead end
+            estimate = node.cost + _least_added_cost(kernel_sets)
+            if estimate > bound:
+                heapq.heappush(queue, (estimate, next(newest_first), node))
+                continue
+            for child in _children(node, fewest_kernels):
+                heapq.heappush(queue, (max(bound, child.cost), next(newest_first), child))
 
-    def test(self, node: _Node) -> Iterator[Assignment]:
+    def _unresolved(self, node: _Node) -> list[_Conflict]:
+        """The known conflicts that the node's candidate still has."""
+        lowest = node.lowest
+        unresolved = []
+        for conflict in self._conflicts:
+            if all(lowest.get(choice, 0) <= level for choice, level in conflict):
+                unresolved.append(conflict)
+        return unresolved
+
+    def _test(self, node: _Node) -> Iterator[Assignment]:
         """Yield the candidate's solutions until it has no more, then learn the conflict that says so."""
-        levels = ((ladder, node.lowest.get(choice, 0)) for choice, ladder in enumerate(self.ladders))
-        assumptions = [ladder[level].within for ladder, level in levels if level < len(ladder)]
-        while self.solver.solve(assumptions):
-            assignment = self.encoding.assignment(set(self.solver.get_model()))
-            if not self.encoding.rejects_timing(self.problem, assignment):
+        assumptions = []
+        for choice, ladder in enumerate(self._ladders):
+            level = node.lowest.get(choice, 0)
+            if level < len(ladder):  # the dearest level has no rung, since nothing lies past it
+                assumptions.append(ladder[level].within)
+        while self._solver.solve(assumptions):
+            assignment = self._encoding.assignment(set(self._solver.get_model()))
+            if not self._encoding.rejects_timing(self._problem, assignment):
                 yield assignment
-                self.encoding.exclude(assignment)
-        core = list(self.solver.get_core() or ()) if assumptions else []
-        for literal in list(core) if len(core) <= _MOST_TO_MINIMISE else ():
-            if not self.solver.solve(rest := [other for other in core if other != literal]):
+                self._encoding.exclude(assignment)
+        core = self._core() if assumptions else []
+        self._conflicts.append(tuple(sorted(self._levels[literal] for literal in core)))
+
+    def _core(self) -> list[int]:
+        """The failed assumptions, less those that a short list can do without."""
+        core = list(self._solver.get_core() or ())
+        if len(core) > _MOST_TO_MINIMISE:
+            return core
+        for literal in list(core):
+            rest = [other for other in core if other != literal]
+            if not self._solver.solve(rest):
                 core = rest
-        self.conflicts.append(tuple(sorted(self.levels[literal] for literal in core)))
+        return core
 
-    def kernels(self, node: _Node, conflict: Conflict) -> list[tuple[int, int, int]]:
-        """(added cost, choice, level) for each choice that the node still lets past the conflict."""
-        return [
-            (self.heights[choice][level + 1] - self.heights[choice][node.lowest.get(choice, 0)], choice, level)
-            for choice, level in conflict
-            if node.highest.get(choice, level + 1) > level
-        ]
+    def _kernels(self, node: _Node, conflict: _Conflict) -> list[_Kernel]:
+        """One for each choice that the node still lets past the conflict."""
+        kernels = []
+        for choice, level in conflict:
+            if choice not in node.highest or node.highest[choice] > level:
+                heights = self._heights[choice]
+                added = heights[level + 1] - heights[node.lowest.get(choice, 0)]
+                kernels.append((added, choice, level))
+        return kernels
 
-    def estimate(self, node: _Node, unresolved: list[Conflict]) -> int | None:
-        """An admissible bound; None for a dead end. Each conflict claims its least price from every kernel's choice."""
-        claimed: dict[int, int] = {}
-        bound = node.cost
-        for kernels in sorted((self.kernels(node, conflict) for conflict in unresolved), key=len):
-            if not kernels:
-                return None
-            price = min(added - claimed.get(choice, 0) for added, choice, _ in kernels)
-            if price > 0:
-                bound += price
-                claimed.update({choice: claimed.get(choice, 0) + price for _, choice, _ in kernels})
-        return bound
 
-    def children(self, node: _Node, conflict: Conflict) -> Iterator[_Node]:
-        """Each keeps the choices of its elder siblings within the conflict, so no two share a candidate."""
-        highest = node.highest
-        for added, choice, level in sorted(self.kernels(node, conflict)):
-            yield _Node(node.cost + added, {**node.lowest, choice: level + 1}, highest)
-            highest = {**highest, choice: level}
+def _least_added_cost(kernel_sets: list[list[_Kernel]]) -> int:
+    """A lower bound on the cost of one kernel from each set.
+
+    Each set claims its least price from every kernel's choice, so that no cost is counted for two sets.
+    """
+    claimed: dict[int, int] = {}
+    total = 0
+    for kernels in kernel_sets:
+        price = min(added - claimed.get(choice, 0) for added, choice, _ in kernels)
+        if price > 0:
+            total += price
+            claimed.update({choice: claimed.get(choice, 0) + price for _, choice, _ in kernels})
+    return total
+
+
+def _children(node: _Node, kernels: list[_Kernel]) -> Iterator[_Node]:
+    """Each keeps the choices of its elder siblings within the conflict, so no two share a candidate."""
+    highest = node.highest
+    for added, choice, level in sorted(kernels):
+        yield _Node(node.cost + added, {**node.lowest, choice: level + 1}, highest)
+        highest = {**highest, choice: level}

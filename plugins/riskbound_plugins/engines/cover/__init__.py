@@ -12,6 +12,7 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_engine(request: EngineRequest) -> Result:
+    """The details list each decision with its worlds, and the worlds in which none succeeds."""
     from riskbound_plugins.engines.cover.covering import Covering
 
     return Covering(request).run()

@@ -3,16 +3,19 @@
 An environment is a product of sets of values. Where each constraint reads one parameter, a decision's worlds
 form one. Otherwise one is grown around the world that was found until no value can be added. Probabilities
 come from variable elimination, so parameters may depend on each other.
+
+Each possible world is always in one place: covered, in a bad environment where no decision works, or in an
+uncovered one. So the covered mass is a lower bound at any time, and the answer once nothing is uncovered.
 """
 
 import itertools
 import math
 import time
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from riskbound import Result
-from riskbound.plugin import EngineRequest, Factor, acceptable, conjuncts, probability_of, weight_factor
+from riskbound.plugin import EngineRequest, acceptable, conjuncts, probability_of, weight_factor
 from riskbound_plugins.common.sat.encoding import SatEncoding
 from riskbound_plugins.common.single import domains_of
 from riskbound_plugins.common.tables import truth_factor, with_listed_conflicts
@@ -24,104 +27,157 @@ _SECONDS_BETWEEN_OFFERS = 0.2
 
 def decompose(whole: Environment, removed: Environment) -> Iterator[Environment]:
     """Algorithm 2: disjoint environments that hold the worlds of `whole` outside `removed`, which it meets."""
+    rest = dict(whole)
     for name, values in whole.items():
-        if outside := [value for value in values if value not in removed[name]]:
-            yield whole | {name: outside}
-            whole = whole | {name: [value for value in values if value in removed[name]]}
+        outside = [value for value in values if value not in removed[name]]
+        if outside:
+            yield rest | {name: outside}
+            rest[name] = [value for value in values if value in removed[name]]
+
+
+def _intersection(first: Environment, second: Environment) -> Environment:
+    return {name: [value for value in values if value in second[name]] for name, values in first.items()}
+
+
+class _Uncovered(NamedTuple):
+    probability: float
+    environment: Environment
 
 
 class Covering:
+    """A SAT solver finds each decision, and the constraints as tables say which worlds it covers."""
+
     def __init__(self, request: EngineRequest) -> None:
-        self.context, self.domains = request.context, domains_of(request)
-        self.problem = problem = with_listed_conflicts(request.problem, self.context)
+        problem = with_listed_conflicts(request.problem, request.context)
+        self._context = request.context
+        self._domains = domains_of(request)
+        self._risk_bound = problem.risk_bound
+
+        self._solver = self._context.backend("sat", ["assumptions"]).solver()
+        self._encoding = SatEncoding(problem.sizes, self._solver.add_clause)
+        self._encoding.require_possible(problem.slots)
+        self._encoding.require(rule.formula for rule in problem.rules)
+
         decisions = [slot for slot in problem.slots if slot.kind == "decision"]
-        self.solver = self.context.backend("sat", ["assumptions"]).solver()
-        self.encoding = SatEncoding(problem.sizes, self.solver.add_clause)
-        self.encoding.require_possible(problem.slots)
-        self.encoding.require(rule.formula for rule in problem.rules)
-        rules = conjuncts(*(rule.formula for rule in problem.rules))
-        self.constraints = [truth_factor(formula, problem.sizes) for formula in rules]
-        self.constraints += [weight_factor(slot, problem.sizes) for slot in decisions]
         chance = [slot for slot in problem.slots if slot.kind == "chance"]
-        self.weights: list[Factor] = [weight_factor(slot, problem.sizes) for slot in chance]
-        self.everything = {slot.name: list(range(slot.size)) for slot in chance}
-        self.decisions: list[Mapping[str, Any]] = []
-        self.bad: list[Environment] = []
+        rules = conjuncts(*(rule.formula for rule in problem.rules))
+        self._constraints = [truth_factor(formula, problem.sizes) for formula in rules]
+        self._constraints += [weight_factor(slot, problem.sizes) for slot in decisions]
+        self._weights = [weight_factor(slot, problem.sizes) for slot in chance]
+
+        self._everything = {slot.name: list(range(slot.size)) for slot in chance}
+        self._uncovered = [_Uncovered(1.0, self._everything)]
+        self._bad: list[Environment] = []
+        self._decisions: list[Mapping[str, Any]] = []
+        self._covered_mass = 0.0
 
     def run(self) -> Result:
         """Algorithm 3, taking the likeliest uncovered environment first."""
-        uncovered, good, offered = [(1.0, self.everything)], 0.0, -math.inf
-        while uncovered:
-            self.context.progress("decisions found", len(self.decisions))
-            uncovered.sort(key=lambda entry: entry[0])
-            found = self.solve_in(uncovered[-1][1])
+        last_offer = -math.inf
+        while self._uncovered:
+            self._context.progress("decisions found", len(self._decisions))
+            self._uncovered.sort(key=lambda entry: entry.probability)
+            found = self._solve_in(self._uncovered[-1].environment)
             if found is None:
-                self.bad.append(uncovered.pop()[1])
+                self._bad.append(self._uncovered.pop().environment)
             else:
-                uncovered, gained = self.subtract(uncovered, found)
-                good = min(1.0, good + gained)
-            if time.monotonic() > offered + _SECONDS_BETWEEN_OFFERS:
-                self.context.offer(success_probability=good, details={"decisions": tuple(self.decisions)})
-                self.context.bounds(good, min(1.0, good + sum(probability for probability, _ in uncovered)))
-                offered = time.monotonic()
-        good = good if self.bad else 1.0
-        status: Any = "solved" if acceptable(good, self.problem.risk_bound) else "infeasible"
-        single = self.decisions[0]["decision"] if self.decisions and not self.everything else None
-        return Result(status=status, success_probability=good, assignment=single, details=self.details())
+                self._add_decision(found)
+            if time.monotonic() > last_offer + _SECONDS_BETWEEN_OFFERS:
+                self._offer()
+                last_offer = time.monotonic()
+        return self._result()
 
-    def solve_in(self, environment: Environment) -> dict[str, int] | None:
-        gates = self.encoding.gates.values
-        outside = [
-            -gate.literal for name, kept in environment.items() for k, gate in enumerate(gates[name]) if k not in kept
-        ]
-        return self.encoding.assignment(set(self.solver.get_model())) if self.solver.solve(outside) else None
+    def _solve_in(self, environment: Environment) -> dict[str, int] | None:
+        """A world of the environment with a decision that succeeds in it, or None if there is none."""
+        assumptions = []
+        for name, kept in environment.items():
+            gates = self._encoding.gates.values[name]
+            assumptions += [-gate.literal for index, gate in enumerate(gates) if index not in kept]
+        if not self._solver.solve(assumptions):
+            return None
+        return self._encoding.assignment(set(self._solver.get_model()))
 
-    def subtract(
-        self, uncovered: list[tuple[float, Environment]], found: Mapping[str, int]
-    ) -> tuple[list[tuple[float, Environment]], float]:
-        covered, remaining, gained = self.covered_by(found), [], 0.0
-        for probability, environment in uncovered:
-            common = {
-                name: [value for value in values if value in covered[name]] for name, values in environment.items()
-            }
-            if all(common.values()):
-                gained += self.probability(common)
-                remaining += [(p, part) for part in decompose(environment, covered) if (p := self.probability(part))]
-            else:
-                remaining.append((probability, environment))
-        chosen = {name: self.values(name, [index])[0] for name, index in found.items() if name not in covered}
-        decision = {name: value for name, value in chosen.items() if value is not None}
-        self.decisions.append({"decision": decision, **self.described(covered), "added": gained})
-        return remaining, gained
+    def _add_decision(self, found: Mapping[str, int]) -> None:
+        covered = self._covered_by(found)
+        gained = self._subtract(covered)
+        self._covered_mass = min(1.0, self._covered_mass + gained)
+        decision = {}
+        for name, index in found.items():
+            value = self._value(name, index)
+            if name not in self._everything and value is not None:
+                decision[name] = value
+        self._decisions.append({"decision": decision, **self._described(covered), "added": gained})
 
-    def covered_by(self, found: Mapping[str, int]) -> Environment:
+    def _covered_by(self, found: Mapping[str, int]) -> Environment:
+        """Widen one parameter after another, to the values with which the constraints hold all over the box."""
         box = {name: [index] for name, index in found.items()}
-        for name, values in self.everything.items():
-            own = [constraint for constraint in self.constraints if name in constraint.scope]
-            box[name] = [value for value in values if all(c.within(box | {name: [value]}).table.all() for c in own)]
-        return {name: box[name] for name in self.everything}
+        for name, values in self._everything.items():
+            readers = [constraint for constraint in self._constraints if name in constraint.scope]
+            kept = []
+            for value in values:
+                trial = box | {name: [value]}
+                if all(constraint.within(trial).table.all() for constraint in readers):
+                    kept.append(value)
+            box[name] = kept
+        return {name: box[name] for name in self._everything}
 
-    def probability(self, environment: Environment) -> float:
-        return probability_of(factor.within(environment) for factor in self.weights)
+    def _subtract(self, covered: Environment) -> float:
+        """Take these worlds out of the uncovered environments, and return the probability of those that were in."""
+        remaining = []
+        gained = 0.0
+        for entry in self._uncovered:
+            common = _intersection(entry.environment, covered)
+            if not all(common.values()):
+                remaining.append(entry)
+                continue
+            gained += self._probability(common)
+            for part in decompose(entry.environment, covered):
+                if probability := self._probability(part):
+                    remaining.append(_Uncovered(probability, part))
+        self._uncovered = remaining
+        return gained
 
-    def values(self, name: str, indices: list[int]) -> tuple[Any, ...]:
-        known = self.domains[name]
-        return tuple(known[index] if index < len(known) else None for index in indices)
+    def _probability(self, environment: Environment) -> float:
+        return probability_of(factor.within(environment) for factor in self._weights)
 
-    def described(self, environment: Environment) -> dict[str, Any]:
-        narrowed = {
-            name: self.values(name, kept) for name, kept in environment.items() if kept != self.everything[name]
-        }
-        return {"worlds": narrowed, "probability": self.probability(environment)}
+    def _offer(self) -> None:
+        open_mass = sum(entry.probability for entry in self._uncovered)
+        self._context.offer(success_probability=self._covered_mass, details={"decisions": tuple(self._decisions)})
+        self._context.bounds(self._covered_mass, min(1.0, self._covered_mass + open_mass))
 
-    def details(self) -> dict[str, Any]:
-        """Bad environments are split into single worlds where those are few."""
-        bad = self.bad
-        if sum(math.prod(map(len, environment.values())) for environment in bad) <= _MOST_WORLDS_LISTED:
-            rows = (row for environment in bad for row in itertools.product(*environment.values()))
-            bad = [{name: [index] for name, index in zip(self.everything, row, strict=True)} for row in rows]
-        listed = sorted(map(self.described, bad), key=lambda entry: -entry["probability"])
-        return {
-            "decisions": tuple(self.decisions),
-            "bad_worlds": tuple(e for e in listed if e["probability"]),
-        }
+    def _result(self) -> Result:
+        success = self._covered_mass if self._bad else 1.0  # certainty is exact, where a sum would round
+        has_one_answer = self._decisions and not self._everything
+        return Result(
+            status="solved" if acceptable(success, self._risk_bound) else "infeasible",
+            success_probability=success,
+            assignment=self._decisions[0]["decision"] if has_one_answer else None,
+            details={"decisions": tuple(self._decisions), "bad_worlds": self._bad_worlds()},
+        )
+
+    def _bad_worlds(self) -> tuple[dict[str, Any], ...]:
+        """The likeliest first. Bad environments are split into single worlds where those are few."""
+        bad = self._bad
+        world_count = sum(math.prod(map(len, environment.values())) for environment in bad)
+        if world_count <= _MOST_WORLDS_LISTED:
+            bad = [world for environment in bad for world in _worlds(environment)]
+        listed = sorted(map(self._described, bad), key=lambda entry: -entry["probability"])
+        return tuple(entry for entry in listed if entry["probability"])
+
+    def _described(self, environment: Environment) -> dict[str, Any]:
+        """The environment in the model's values, without the parameters that it leaves free."""
+        narrowed = {}
+        for name, kept in environment.items():
+            if kept != self._everything[name]:
+                narrowed[name] = tuple(self._value(name, index) for index in kept)
+        return {"worlds": narrowed, "probability": self._probability(environment)}
+
+    def _value(self, name: str, index: int) -> Any:
+        """None stands for the inactive value."""
+        domain = self._domains[name]
+        return domain[index] if index < len(domain) else None
+
+
+def _worlds(environment: Environment) -> Iterator[Environment]:
+    for indices in itertools.product(*environment.values()):
+        yield {name: [index] for name, index in zip(environment, indices, strict=True)}

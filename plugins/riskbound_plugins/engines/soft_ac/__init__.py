@@ -1,4 +1,8 @@
-"""Depth-first branch and bound with soft arc consistency, for models that are mostly cost tables."""
+"""Depth-first branch and bound with soft arc consistency, for models that are mostly cost tables.
+
+Costs are moved between tables without changing any solution's total, so that as much as possible ends up in a
+constant. That constant is the lower bound by which the search prunes.
+"""
 
 from riskbound import Result
 from riskbound.plugin import Bid, EngineRequest, PluginInfo, hookimpl, needs_module
@@ -23,16 +27,19 @@ def riskbound_bid(request: EngineRequest) -> Bid | None:
 
 @hookimpl
 def riskbound_engine(request: EngineRequest) -> Result:
+    """Offers each better solution as the compiled search finds it. The last is the cheapest."""
     from riskbound_plugins.engines.soft_ac.network import Network
     from riskbound_plugins.engines.soft_ac.tables import cost_tables
 
-    names = list(request.problem.sizes)
-    best: list[dict[str, int]] = []
+    sizes = request.problem.sizes
     tables, ceiling = cost_tables(request.problem)
+    best: list[dict[str, int]] = []  # empty, or the cheapest so far
 
     def improved(values: list[int]) -> None:
-        best[:] = [dict(zip(names, values, strict=True))]
-        single.offer(request, best[0])
+        assignment = dict(zip(sizes, values, strict=True))
+        best[:] = [assignment]
+        single.offer(request, assignment)
 
-    Network(list(request.problem.sizes.values()), tables, ceiling).minimise(improved, request.context.progress)
+    network = Network(list(sizes.values()), tables, ceiling)
+    network.minimise(improved, request.context.progress)
     return single.result_of(request, best)

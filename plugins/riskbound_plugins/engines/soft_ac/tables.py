@@ -1,4 +1,8 @@
-"""A problem as dense cost tables, one for each scope."""
+"""A problem as dense cost tables, one for each scope.
+
+Shifting a table or dividing all costs alike changes no solution's rank. A forbidden entry costs more than all the
+others together, so a total below that ceiling is a solution.
+"""
 
 import math
 from collections.abc import Iterator
@@ -9,35 +13,47 @@ from riskbound import UnsupportedError
 from riskbound.plugin import TRUE, Formula, Iff, Member, Problem, conjuncts, truth_table, variables_of
 from riskbound_plugins.common.arrays import Array
 
+Scope = tuple[int, ...]  # the positions of a table's variables, rising
 _LARGEST_TOTAL = 2**48  # leaves room in 64 bits for sums of forbidden entries
 
 
-def cost_tables(problem: Problem) -> tuple[list[tuple[tuple[int, ...], bytes]], int]:
+def cost_tables(problem: Problem) -> tuple[list[tuple[Scope, bytes]], int]:
     """Tables of 64-bit costs, each least at 0, and a total that only a forbidden entry reaches."""
     positions = {name: position for position, name in enumerate(problem.sizes)}
 
-    def tabulated(formula: Formula) -> tuple[tuple[int, ...], Array]:
-        scope = sorted(variables_of(formula) or list(positions)[:1], key=positions.__getitem__)
-        return tuple(map(positions.__getitem__, scope)), truth_table(formula, scope, problem.sizes)
+    def tabulated(formula: Formula) -> tuple[Scope, Array]:
+        names = variables_of(formula) or list(positions)[:1]  # a constant goes on the first variable
+        names = sorted(names, key=positions.__getitem__)
+        scope = tuple(positions[name] for name in names)
+        return scope, truth_table(formula, names, problem.sizes)
 
-    amounts = problem.whole_costs[0]
-    divisor = math.gcd(*amounts) or 1
-    if sum(map(abs, amounts)) // divisor >= _LARGEST_TOTAL:
-        raise UnsupportedError("the costs are too large or too fine for engine=soft-ac; choose another")
-    tables: dict[tuple[int, ...], Array] = {}
-    for charge, amount in zip(problem.charges, amounts, strict=True):
-        scope, where = tabulated(charge.guard)
-        tables[scope] = tables.get(scope, 0) + where.astype(np.int64) * (amount // divisor)
+    tables: dict[Scope, Array] = {}
+    for charge, amount in zip(problem.charges, _reduced_amounts(problem), strict=True):
+        scope, is_charged = tabulated(charge.guard)
+        tables[scope] = tables.get(scope, 0) + is_charged.astype(np.int64) * amount
     tables = {scope: table - table.min() for scope, table in tables.items()}
     ceiling = 1 + sum(int(table.max()) for table in tables.values())
     for formula in _requirements(problem):
         scope, allowed = tabulated(formula)
         tables[scope] = np.where(allowed, tables.get(scope, 0), ceiling)
-    return [(scope, np.asarray(table, np.int64).tobytes()) for scope, table in tables.items() if table.any()], ceiling
+    packed = [(scope, np.asarray(table, np.int64).tobytes()) for scope, table in tables.items() if table.any()]
+    return packed, ceiling
+
+
+def _reduced_amounts(problem: Problem) -> list[int]:
+    """The smallest whole numbers in the same proportions as the charges."""
+    amounts, _ = problem.whole_costs
+    divisor = math.gcd(*amounts) or 1
+    reduced = [amount // divisor for amount in amounts]
+    if sum(map(abs, reduced)) >= _LARGEST_TOTAL:
+        raise UnsupportedError("the costs are too large or too fine for engine=soft-ac; choose another")
+    return reduced
 
 
 def _requirements(problem: Problem) -> Iterator[Formula]:
+    """The rules, and that a conditional variable has a value of its domain exactly where it is active."""
     yield from conjuncts(*(rule.formula for rule in problem.rules))
     for slot in problem.slots:
         if slot.active is not TRUE:
-            yield Iff((slot.active, Member(slot.name, (1 << slot.size) - 1)))
+            has_value = Member(slot.name, (1 << slot.size) - 1)
+            yield Iff((slot.active, has_value))
