@@ -10,6 +10,8 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_prepare(request: PrepareRequest) -> Prepared:
+    """Needs, effects and the goal become constraints, with new decisions for the orders that matter."""
     from riskbound_plugins.preparation.causal_links.supports import Supports
 
-    return Supports(request.model, request.context.setting("activities", "causal-links", "separation")).prepared()
+    separation = request.context.setting("activities", "causal-links", "separation")
+    return Supports(request.model, separation).prepared()

@@ -1,16 +1,24 @@
-"""Formulas that say one moment comes before another, with a new decision wherever the timing leaves that open."""
+"""Formulas that say one moment comes before another, with a new decision wherever the timing leaves that open.
+
+The decision for two events may put either one first, which adds a link that separates them, or leave them free.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from riskbound import Model, Temporal, Variable, decision
-from riskbound.plugin import Precedence, guard_reader, problem_of, variable_text
+from riskbound.plugin import Formula, Precedence, Slot, guard_reader, problem_of, variable_text
+from riskbound_plugins.preparation.causal_links.formulas import every
 
-END_NEEDS, END_EFFECTS, START_NEEDS, START_EFFECTS, RUNNING, STOPPING = 0, 1, 2, 3, 4, -1
+# The phases of one event, in order. An activity that ends there stops before any effect, and one that starts there
+# runs after all of them.
+STOPPING, END_NEEDS, END_EFFECTS, START_NEEDS, START_EFFECTS, RUNNING = range(-1, 5)
+# The phases of a moment without an event.
+PLAN_START, PLAN_END = range(2)
 
 
 class Moment(NamedTuple):
-    """A phase of an event, under a guard. Without an event it is the plan's start (phase 0) or end (phase 1).
+    """A phase of an event, under a guard. Without an event it is the plan's start or end.
 
     `activity` numbers the activity whose need or effect this is.
     """
@@ -26,38 +34,37 @@ class Moment(NamedTuple):
         return one_side and self.event == other.event and self.activity != other.activity
 
 
-def every(*texts: str) -> str:
-    kept = [f"({text})" for text in dict.fromkeys(texts) if text != "true"]
-    return "false" if "false" in texts else " and ".join(kept) or "true"
-
-
-def some(*texts: str) -> str:
-    return "true" if "true" in texts else " or ".join(f"({text})" for text in texts if text != "false") or "false"
-
-
-def negated(text: str) -> str:
-    return {"true": "false", "false": "true"}.get(text, f"not ({text})")
-
-
 @dataclass
 class _Choice:
     variable: Variable
-    guards: set[tuple[str, str]]
+    events: set[tuple[str, str]]  # the two events, with each guard under which their order was asked for
 
 
 class Orderings:
+    """Collects the decisions and the `links` that its formulas need, for the caller to add to the model."""
+
     def __init__(self, model: Model, separation: float) -> None:
-        self.model, self.separation, self.problem = model, separation, problem_of(model)
-        self.read_guard, self.precedence = guard_reader(model), Precedence(self.problem)
-        self.choices: dict[tuple[str, ...], _Choice] = {}
+        self.read_guard = guard_reader(model)
         self.links: dict[Temporal, None] = {}
+        self._separation = separation
+        self._problem = problem_of(model)
+        self._precedence = Precedence(self._problem)
+        self._event_of = {variable.name: variable.at for variable in model.variables}
+        self._choices: dict[tuple[str, ...], _Choice] = {}
+
+    def variables(self) -> list[Variable]:
+        """The ordering decisions that `before` has made so far."""
+        return [choice.variable for choice in self._choices.values()]
 
     def surely(self, first: Moment, second: Moment) -> bool:
+        """Whether the first precedes the second in every schedule in which both happen."""
         if first.event is None or second.event is None:
-            return (first.event is None and first.phase == 0) or (second.event is None and second.phase == 1)
+            first_is_start = first.event is None and first.phase == PLAN_START
+            second_is_end = second.event is None and second.phase == PLAN_END
+            return first_is_start or second_is_end
         if first.event == second.event:
             return first.phase < second.phase and not first.is_simultaneous_with(second)
-        return self.precedence.holds(first.event, second.event, 1, *map(self.read_guard, (first.guard, second.guard)))
+        return self._precedence.holds(first.event, second.event, 1, *self._guards(first, second))
 
     def before(self, first: Moment, second: Moment) -> str:
         """A formula under which the first precedes the second, wherever both happen."""
@@ -65,37 +72,55 @@ class Orderings:
             return "true"
         if first.event is None or second.event is None or first.event == second.event:
             return "false"
-        if self.precedence.holds(second.event, first.event, 0, *map(self.read_guard, (first.guard, second.guard))):
+        if self._precedence.holds(second.event, first.event, 0, *self._guards(first, second)):
             return "false"
         pair = tuple(sorted((first.event, second.event)))
-        if pair not in self.choices:
-            name = self.problem.unused_name(f"order({pair[0]}, {pair[1]})")
-            self.choices[pair] = _Choice(decision(name, ["free", "first", "second"]), set())
-        choice = self.choices[pair]
-        choice.guards |= {(first.event, first.guard), (second.event, second.guard)}
-        chosen = f"{variable_text(choice.variable.name)} == '{'first' if first.event == pair[0] else 'second'}'"
-        self.links[
-            Temporal(first.event, second.event, self.separation, when=every(chosen, first.guard, second.guard))
-        ] = None
+        choice = self._choice(pair)
+        choice.events |= {(first.event, first.guard), (second.event, second.guard)}
+        value = "first" if first.event == pair[0] else "second"
+        chosen = f"{variable_text(choice.variable.name)} == '{value}'"
+        link = Temporal(first.event, second.event, self._separation, when=every(chosen, first.guard, second.guard))
+        self.links[link] = None
         return chosen
+
+    def _guards(self, first: Moment, second: Moment) -> tuple[Formula, Formula]:
+        return self.read_guard(first.guard), self.read_guard(second.guard)
+
+    def _choice(self, pair: tuple[str, ...]) -> _Choice:
+        if pair not in self._choices:
+            name = self._problem.unused_name(f"order({pair[0]}, {pair[1]})")
+            self._choices[pair] = _Choice(decision(name, ["free", "first", "second"]), set())
+        return self._choices[pair]
 
     def order(self) -> list[str]:
         """Each new decision follows only the observations that are sure to precede both of its events."""
-        events = {variable.name: variable.at for variable in self.model.variables}
-        slots, places = self.problem.slots, {}
-        last_decision = max((k for k, slot in enumerate(slots) if slot.kind == "decision"), default=-1)
-        for choice in self.choices.values():
-            place, moment = 0, None
-            for position, slot in enumerate(slots):
-                moment = events[slot.name] or moment
-                if slot.kind == "chance" and slot.observed:
-                    timely = (
-                        moment is None or self.precedence.holds(moment, event, 1, slot.active, self.read_guard(guard))
-                        for event, guard in choice.guards
-                    )
-                    if (events[slot.name] is None and position > last_decision) or not all(timely):
-                        break
-                    place = position + 1
-            places[choice.variable.name] = place - 0.5
-        places |= {slot.name: position for position, slot in enumerate(slots)}
+        slots = self._problem.slots
+        last_decision = max((position for position, slot in enumerate(slots) if slot.kind == "decision"), default=-1)
+        places: dict[str, float] = {}
+        for choice in self._choices.values():
+            places[choice.variable.name] = self._slots_before(choice, last_decision) - 0.5  # between two slots
+        for position, slot in enumerate(slots):
+            places[slot.name] = position
         return sorted(places, key=places.__getitem__)
+
+    def _slots_before(self, choice: _Choice, last_decision: int) -> int:
+        """How many slots there are up to the last observation that the choice may see."""
+        count = 0
+        latest_event = None  # a variable without an event counts as known at the last event before it
+        for position, slot in enumerate(self._problem.slots):
+            own_event = self._event_of[slot.name]
+            latest_event = own_event or latest_event
+            if slot.kind != "chance" or not slot.observed:
+                continue
+            if own_event is None and position > last_decision:
+                break  # the model has no decision that sees it
+            if latest_event is not None and not self._is_in_time(slot, latest_event, choice):
+                break
+            count = position + 1
+        return count
+
+    def _is_in_time(self, slot: Slot, observed_at: str, choice: _Choice) -> bool:
+        return all(
+            self._precedence.holds(observed_at, event, 1, slot.active, self.read_guard(guard))
+            for event, guard in choice.events
+        )

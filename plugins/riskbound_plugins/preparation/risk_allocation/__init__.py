@@ -7,6 +7,7 @@ INFO = PluginInfo(summary="narrows durations' bounds where that costs least, unt
 
 @hookimpl
 def riskbound_prepare(request: PrepareRequest) -> Prepared:
+    """Where choices decide the timing, it may solve a few allocations to pick the best."""
     from riskbound_plugins.preparation.risk_allocation.allocation import best_allocation
 
     return Prepared(best_allocation(request))
