@@ -1,16 +1,24 @@
 """Cassandra's POMDP files as planning problems: only what is possible matters, not how likely or how rewarding."""
 
+from __future__ import annotations
+
 import re
+from typing import TYPE_CHECKING
 
-from riskbound import InputError, PlanningModel
-from riskbound.plugin import OBJECTIVES, PluginInfo, ReadRequest, Setting, hookimpl
+from riskbound import InputError
+from riskbound.plugin import PluginInfo, ReadRequest, Setting, hookimpl
 
+if TYPE_CHECKING:
+    from riskbound import PlanningModel
+
+# The same as riskbound.plugin.OBJECTIVES, which would load the planning model in every solve.
+_OBJECTIVES = ("eventual", "bounded", "repeated-eventual", "repeated-bounded")
 INFO = PluginInfo(
     summary="Cassandra's POMDP files, as planning problems",
     extensions=(".pomdp",),
     settings={
         "goal": Setting("", "the goal states, by name or number, with commas between"),
-        "objective": Setting("eventual", "what the controller must achieve", OBJECTIVES),
+        "objective": Setting("eventual", "what the controller must achieve", _OBJECTIVES),
         "max_memory": Setting(4, "the most memory states to try"),
     },
 )
