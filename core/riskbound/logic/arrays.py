@@ -75,6 +75,12 @@ def _evaluate(node: n.Node, grids: Mapping[str, Array]) -> Any:
             return sum(scaled, node.constant)
         case n.Product():
             return math.prod(parts)
+        case n.Cases():
+            is_vast = max(map(abs, extent(node))) >= 2**62
+            numbers = np.asarray(node.default, dtype=object if is_vast else np.int64)
+            for truths, (_, own) in zip(parts[::-1], node.cases[::-1], strict=True):
+                numbers = np.where(truths, np.asarray(own, numbers.dtype), numbers)
+            return numbers
         case n.Absolute():
             return abs(parts[0])
     raise TypeError(f"cannot tabulate a {type(node).__name__}")
@@ -88,8 +94,8 @@ def _listed(node: n.Rows, grids: Mapping[str, Array]) -> Any:
     axes = tuple(grids[name] for name in node.variables)
     table = np.zeros([axis.size for axis in axes], dtype=bool)
     if node.rows:
-        columns = tuple(zip(*node.rows, strict=True))
-        table[columns] = True
+        indices = np.fromiter(itertools.chain.from_iterable(node.rows), np.int64)
+        table[tuple(indices.reshape(len(node.rows), len(axes)).T)] = True
     return table[axes]
 
 

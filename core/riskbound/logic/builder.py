@@ -1,12 +1,16 @@
 """Builds formulas in whatever Boolean algebra a compiler supplies: a diagram package or a circuit."""
 
+import enum
 import operator
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Any, Protocol
 
 from riskbound.logic import nodes as n
 from riskbound.logic import sums
+
+_ONES = re.compile("1+")
 
 
 class Algebra(Protocol):
@@ -17,6 +21,26 @@ class Algebra(Protocol):
 
     def select(self, variable: str, branches: Sequence[Any]) -> Any:
         """The function that is `branches[i]` where the variable has value index i."""
+
+
+class Truth(enum.Flag):
+    """The functions of an algebra in which every variable has its value already."""
+
+    FALSE = 0
+    TRUE = 1
+
+
+class _Point:
+    """The algebra of one assignment."""
+
+    true = Truth.TRUE
+    false = Truth.FALSE
+
+    def __init__(self, known: Mapping[str, int]) -> None:
+        self._known = known
+
+    def select(self, variable: str, branches: Sequence[Truth]) -> Truth:
+        return branches[self._known[variable]]
 
 
 class Builder:
@@ -44,10 +68,14 @@ class Builder:
         """The function that is true where the variable's value index is in the mask."""
         if (variable, mask) not in self._members:
             branches = [self.false] * self.sizes[variable]
-            for index in n.indices_in(mask):
-                branches[index] = self.true
+            for run in _ONES.finditer(bin(mask)[:1:-1]):
+                branches[run.start() : run.end()] = [self.true] * len(run[0])
             self._members[variable, mask] = self.algebra.select(variable, branches)
         return self._members[variable, mask]
+
+    def at(self, known: Mapping[str, int]) -> "Builder":
+        """A builder for formulas over these variables alone, which have these value indices."""
+        return Builder(_Point(known), {name: self.sizes[name] for name in known})
 
     def top(self, node: n.Node) -> int:
         """The position of the earliest variable that the node reads."""
@@ -103,20 +131,24 @@ class Builder:
         raise TypeError(f"cannot build a {type(formula).__name__}")
 
     def _rows(self, table: n.Rows) -> Any:
-        """Builds the rows' trie from its leaves. Each pass makes the prefixes one column shorter."""
+        """Builds the rows' trie from its leaves. A prefix is one number, and each pass takes off its last column."""
         columns = sorted(range(len(table.variables)), key=lambda column: self.positions[table.variables[column]])
-        rows = sorted(tuple(row[column] for column in columns) for row in table.rows)
-        completions = dict.fromkeys(rows, self.true)  # by prefix, what the later columns must be
+        codes = [0] * len(table.rows)
+        for column in columns:
+            size = self.sizes[table.variables[column]]
+            codes = [code * size + row[column] for code, row in zip(codes, table.rows, strict=True)]
+        completions = dict.fromkeys(sorted(codes), self.true)  # by prefix, what the later columns must be
         for column in reversed(columns):
             variable = table.variables[column]
-            branches: dict[tuple[int, ...], list[Any]] = {}
+            size = self.sizes[variable]
+            branches: dict[int, list[Any]] = {}
             for prefix, function in completions.items():
-                shorter = prefix[:-1]
+                shorter = prefix // size
                 if shorter not in branches:
-                    branches[shorter] = [self.false] * self.sizes[variable]
-                branches[shorter][prefix[-1]] = function
+                    branches[shorter] = [self.false] * size
+                branches[shorter][prefix % size] = function
             completions = {prefix: self.algebra.select(variable, each) for prefix, each in branches.items()}
-        return completions.get((), self.false)
+        return completions.get(0, self.false)
 
 
 def _same(left: Any, right: Any) -> Any:

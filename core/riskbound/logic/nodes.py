@@ -215,6 +215,18 @@ class Absolute(Term):
         return (self.term,)
 
 
+@dataclass(frozen=True, eq=False)
+class Cases(Term):
+    """The number of the first case whose formula holds, or else `default`."""
+
+    cases: tuple[tuple[Formula, int], ...]
+    default: int
+
+    def operands(self) -> Sequence[Node]:
+        """The formulas of the cases."""
+        return [formula for formula, _ in self.cases]
+
+
 def negation(formula: Formula) -> Formula:
     """The opposite formula, with constants and double negations worked out."""
     if isinstance(formula, Constant):

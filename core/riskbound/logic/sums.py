@@ -7,8 +7,11 @@ surely missed. A pass backwards gives each total that is still open its function
 
 from __future__ import annotations
 
+import bisect
+import itertools
+import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -18,6 +21,9 @@ Parts = Sequence[tuple[int, n.Term]]
 Partition = dict[int, Any]  # each value that a term can take, with the condition under which it does
 # After some of the parts: the least and greatest total that may still meet every bound, then those that surely will.
 Window = tuple[int, int, int, int]
+_MANY_VALUES = 200
+_MANY_PARTS = 8
+_FEW_WORLDS = 32
 
 
 class Builder(Protocol):
@@ -26,12 +32,17 @@ class Builder(Protocol):
     algebra: Any
     true: Any
     false: Any
+    sizes: Mapping[str, int]
+    positions: dict[str, int]
 
     def __call__(self, formula: n.Formula) -> Any:
         """The formula's function in the algebra."""
 
     def member(self, variable: str, mask: int) -> Any:
         """The function that is true where the variable's value index is in the mask."""
+
+    def at(self, known: Mapping[str, int]) -> Builder:
+        """A builder in which these variables have these value indices."""
 
     def top(self, node: n.Node) -> int:
         """The position of the earliest variable that the node reads."""
@@ -58,7 +69,8 @@ def build_all(builder: Builder, formulas: Iterable[n.Within]) -> Iterator[tuple[
         bounded.append((parts, low, high))
     for chain in _chains(bounded):
         top = builder.top(chain.parts[0][1]) if chain.parts else 0
-        yield top, _build_chain(builder, chain)
+        function = _build_at_once(builder, chain)
+        yield top, _build_chain(builder, chain) if function is None else function
 
 
 def _normalised(builder: Builder, formula: n.Within) -> tuple[Parts, int, int]:
@@ -96,6 +108,15 @@ def _absolute(builder: Builder, weight: int, term: n.Absolute, low: int, high: i
     return builder(n.Within(term.term, least, most)) | builder(n.Within(term.term, -most, -least))
 
 
+def _build_at_once(builder: Builder, chain: _Chain) -> Any:
+    """The function from an algebra that builds a long running total on its own, or else None."""
+    build = getattr(builder.algebra, "running_total", None)
+    tables = _as_tables(builder, chain.parts) if build and len(chain.parts) >= _MANY_PARTS else None
+    if build is None or tables is None:
+        return None
+    return build(tables, _windows(chain, [moves for _, moves in tables]))
+
+
 def _build_chain(builder: Builder, chain: _Chain) -> Any:
     steps: list[list[int]] = []  # for each part, what each of its cases adds to the total
     conditions: list[list[Any]] = []  # and where each case applies; a Lookup's cases are its variable's values
@@ -107,7 +128,14 @@ def _build_chain(builder: Builder, chain: _Chain) -> Any:
             partition = _partition(builder, term)
             steps.append([weight * number for number in partition])
             conditions.append(list(partition.values()))
-    layers = _reachable(builder, steps, _windows(chain, steps))
+    windows = _windows(chain, steps)
+    last = chain.parts[-1][1] if steps else None
+    if isinstance(last, n.Lookup) and len(last.numbers) > _MANY_VALUES:
+        last_step = steps.pop()
+        layers = _reachable(builder, steps, windows)
+        _close_by_masks(builder, layers[-1], last.variable, last_step, windows[-1])
+    else:
+        layers = _reachable(builder, steps, windows)
     for depth in reversed(range(len(steps))):
         below = layers.pop()
         layer = layers[-1]
@@ -121,28 +149,75 @@ def _build_chain(builder: Builder, chain: _Chain) -> Any:
     return layers[0][0]
 
 
+def _as_tables(builder: Builder, parts: Parts) -> list[tuple[list[str], list[int]]] | None:
+    """Each part's variables, and what it adds for each combination of their values. None unless they take turns."""
+    tables = []
+    last_position = -1
+    for weight, term in parts:
+        names = sorted(n.variables_of(term), key=builder.positions.__getitem__)
+        sizes = [builder.sizes[name] for name in names]
+        if not names or builder.positions[names[0]] <= last_position:
+            return None
+        last_position = builder.positions[names[-1]]
+        if isinstance(term, n.Lookup):
+            numbers = term.numbers
+        elif math.prod(sizes) <= _FEW_WORLDS:
+            points = itertools.product(*map(range, sizes))
+            numbers = [_number(builder.at(dict(zip(names, point, strict=True))), term) for point in points]
+        else:
+            return None
+        tables.append((names, [weight * number for number in numbers]))
+    return tables
+
+
+def _number(point: Builder, term: n.Term) -> int:
+    return next(number for number, where in _partition(point, term).items() if where == point.true)
+
+
+def _close_by_masks(builder: Builder, layer: dict[int, Any], variable: str, step: list[int], window: Window) -> None:
+    """Give each open total the set of the last variable's values that meet the bounds, without trying each."""
+    by_move = sorted(range(len(step)), key=step.__getitem__)
+    moves = sorted(step)
+    low, high = window[:2]
+    spans = {
+        total: (bisect.bisect_left(moves, low - total), bisect.bisect_right(moves, high - total))
+        for total in _open_totals(layer)
+    }
+    least = {}  # for each count that is asked for, the mask of so many values of least move
+    mask = done = 0
+    for count in sorted({count for span in spans.values() for count in span}):
+        for index in by_move[done:count]:
+            mask |= 1 << index
+        least[count], done = mask, count
+    for total, (too_low, low_enough) in spans.items():
+        layer[total] = builder.member(variable, least[low_enough] & ~least[too_low])
+
+
 def _reachable(builder: Builder, steps: list[list[int]], windows: list[Window]) -> list[dict[int, Any]]:
     """For each depth its totals, each with true or false where that is settled, and else None."""
-
-    def settled(depth: int, total: int) -> Any:
-        possible_low, possible_high, sure_low, sure_high = windows[depth]
-        if not possible_low <= total <= possible_high:
-            return builder.false
-        return builder.true if sure_low <= total <= sure_high else None
-
-    layers = [{0: settled(0, 0)}]
-    for depth, step in enumerate(steps, 1):
-        moves = set(step)
-        totals = {total + move for total in _open_totals(layers[-1]) for move in moves}
-        layers.append({total: settled(depth, total) for total in totals})
+    layers: list[dict[int, Any]] = []
+    totals = [0]
+    for depth, (possible_low, possible_high, sure_low, sure_high) in enumerate(windows[: len(steps) + 1]):
+        if depth:
+            before = _open_totals(layers[-1])
+            totals = sorted({total + move for move in set(steps[depth - 1]) for total in before})
+        layer = dict.fromkeys(totals, builder.false)
+        possible = _between(totals, possible_low, possible_high)
+        layer |= dict.fromkeys(possible)
+        layer |= dict.fromkeys(_between(possible, sure_low, sure_high), builder.true)
+        layers.append(layer)
     return layers
+
+
+def _between(rising: list[int], low: int, high: int) -> list[int]:
+    return rising[bisect.bisect_left(rising, low) : bisect.bisect_right(rising, high)]
 
 
 def _open_totals(layer: dict[int, Any]) -> list[int]:
     return [total for total, function in layer.items() if function is None]
 
 
-def _by_cases(builder: Builder, conditions: list[Any], branches: list[Any]) -> Any:
+def _by_cases(builder: Builder, conditions: list[Any], branches: Sequence[Any]) -> Any:
     function = builder.false
     for condition, branch in zip(conditions, branches, strict=True):
         function |= condition & branch
@@ -178,6 +253,8 @@ def _partition(builder: Builder, term: n.Term) -> Partition:
             return {number: builder.member(term.variable, mask) for number, mask in masks.items()}
         case n.Indicator():
             return {0: ~builder(term.formula), 1: builder(term.formula)}
+        case n.Cases():
+            return _partition_by_cases(builder, term)
         case n.Absolute():
             return _combine(builder, _partition(builder, term.term), {0: builder.true}, lambda a, _: abs(a))
         case n.Product():
@@ -192,6 +269,17 @@ def _partition(builder: Builder, term: n.Term) -> Partition:
                 result = _combine(builder, result, scaled, operator.add)
             return result
     raise TypeError(f"cannot build a {type(term).__name__}")
+
+
+def _partition_by_cases(builder: Builder, term: n.Cases) -> Partition:
+    result: Partition = {}
+    unmatched = builder.true
+    for formula, number in (*term.cases, (n.TRUE, term.default)):
+        applies = unmatched & builder(formula)
+        if applies != builder.false:
+            result[number] = result.get(number, builder.false) | applies
+        unmatched &= ~builder(formula)
+    return result
 
 
 def _combine(builder: Builder, left: Partition, right: Partition, apply: Callable[[int, int], int]) -> Partition:

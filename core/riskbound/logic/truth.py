@@ -1,11 +1,10 @@
 """A formula's truth under a complete assignment, or under sets of possible values."""
 
-import enum
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from riskbound.logic import nodes as n
-from riskbound.logic.builder import Builder
+from riskbound.logic.builder import Builder, Truth
 
 Assignment = Mapping[str, int]  # each variable's value index
 Masks = Mapping[str, int]  # each variable's possible value indices, as bits
@@ -37,37 +36,30 @@ def holds(formula: n.Formula, assignment: Assignment) -> bool:
             true = {k if assignment[name] == 1 else -k for k, name in enumerate(formula.variables, 1)}
             return not any(true.isdisjoint(clause) for clause in formula.clauses)
         case n.SelfBuilding():
-            return formula.build(_PointBuilder(formula.variables, assignment)) is _Truth.TRUE
+            return formula.build(_PointBuilder(formula.variables, assignment)) is Truth.TRUE
     raise TypeError(f"cannot evaluate a {type(formula).__name__}")
-
-
-class _Truth(enum.Flag):
-    """The functions of an algebra in which every variable has its value already."""
-
-    FALSE = 0
-    TRUE = 1
 
 
 class _PointBuilder(Builder):
     """Builds formulas at one assignment. Values past those that are taken make no difference, so none is counted."""
 
-    true = _Truth.TRUE
-    false = _Truth.FALSE
+    true = Truth.TRUE
+    false = Truth.FALSE
 
     def __init__(self, variables: Sequence[str], assignment: Assignment) -> None:
         self._assignment = assignment
         super().__init__(self, {name: assignment[name] + 1 for name in variables})
 
-    def __call__(self, formula: n.Formula) -> _Truth:
-        return _Truth(holds(formula, self._assignment))
+    def __call__(self, formula: n.Formula) -> Truth:
+        return Truth(holds(formula, self._assignment))
 
-    def member(self, variable: str, mask: int) -> _Truth:
-        return _Truth(mask >> self._assignment[variable] & 1)
+    def member(self, variable: str, mask: int) -> Truth:
+        return Truth(mask >> self._assignment[variable] & 1)
 
-    def select(self, variable: str, branches: Sequence[_Truth]) -> _Truth:
+    def select(self, variable: str, branches: Sequence[Truth]) -> Truth:
         return branches[self._assignment[variable]]
 
-    def conjuncts(self, formulas: Iterable[n.Formula]) -> Iterator[tuple[int, _Truth]]:
+    def conjuncts(self, formulas: Iterable[n.Formula]) -> Iterator[tuple[int, Truth]]:
         return ((0, self(formula)) for formula in formulas)
 
 
@@ -84,6 +76,8 @@ def number(term: n.Term, assignment: Assignment) -> int:
             return math.prod(number(factor, assignment) for factor in term.factors)
         case n.Absolute():
             return abs(number(term.term, assignment))
+        case n.Cases():
+            return next((own for formula, own in term.cases if holds(formula, assignment)), term.default)
     raise TypeError(f"cannot evaluate a {type(term).__name__}")
 
 
@@ -158,4 +152,19 @@ def extent(term: n.Term, masks: Masks | None = None) -> tuple[int, int]:
         case n.Absolute():
             low, high = extent(term.term, masks)
             return max(low, -high, 0), max(-low, high)
+        case n.Cases():
+            return _extent_of_cases(term, masks)
     raise TypeError(f"cannot bound a {type(term).__name__}")
+
+
+def _extent_of_cases(term: n.Cases, masks: Masks | None) -> tuple[int, int]:
+    possible = []
+    for formula, own in term.cases:
+        verdict = None if masks is None else decide(formula, masks)
+        if verdict is not False:
+            possible.append(own)
+        if verdict:
+            break
+    else:
+        possible.append(term.default)
+    return min(possible), max(possible)

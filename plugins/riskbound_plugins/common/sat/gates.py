@@ -5,7 +5,11 @@ AND is the only kind of gate: NOT flips a literal, and OR follows by De Morgan. 
 
 from __future__ import annotations
 
+import itertools
+import operator
 from collections.abc import Iterable, Iterator, Sequence
+
+_LONG_RUN = 64
 
 
 class Gate:
@@ -38,6 +42,7 @@ class Gates:
         self.false = ~self.true
         self.values: dict[str, Sequence[Gate]] = {}
         self._supported: set[int] = set()
+        self._ladders: dict[int, tuple[Sequence[Gate], list[Gate]]] = {}  # with the values, to keep their id
         self._gates: dict[tuple[int, int], Gate] = {}
         self._operands: dict[int, tuple[int, int]] = {}
 
@@ -71,9 +76,23 @@ class Gates:
         # Exactly one value holds, so the negation may be built instead. False branches cost no gates.
         flipped = branches.count(self.true) > branches.count(self.false)
         result = self.false
-        for value, branch in zip(self.values[variable], branches, strict=True):
-            result |= value & (~branch if flipped else branch)
+        start = 0
+        for branch, run in itertools.groupby(branches):
+            end = start + len(list(run))
+            wanted = ~branch if flipped else branch
+            for where in self._covering(self.values[variable], start, end):
+                result |= where & wanted
+            start = end
         return ~result if flipped else result
+
+    def _covering(self, values: Sequence[Gate], start: int, end: int) -> Sequence[Gate]:
+        """Gates of which one holds just where the value is in a range. A long one takes two rungs of a ladder."""
+        if end - start < _LONG_RUN:
+            return values[start:end]
+        if id(values) not in self._ladders:
+            self._ladders[id(values)] = values, list(itertools.accumulate(values, operator.or_, initial=self.false))
+        below = self._ladders[id(values)][1]
+        return [below[end] & ~below[start]]
 
     def clauses(self, required: Iterable[Gate]) -> Iterator[Sequence[int]]:
         """Clauses that can be satisfied exactly where all the required gates hold."""

@@ -58,9 +58,16 @@ def _choices(problem: Problem) -> list[_Levels]:
 
 
 def _levels_of_variable(name: str, size: int, charges: _Charges) -> _Levels:
+    totals = [0] * size
+    for guard, amount in charges:
+        if isinstance(guard, Rows):  # a table has a charge for each amount, so each must not try every value
+            indices = [row[0] for row in guard.rows]
+        else:
+            indices = [index for index in range(size) if holds(guard, {name: index})]
+        for index in indices:
+            totals[index] += amount
     levels: _Levels = {}
-    for index in range(size):
-        total = sum(amount for guard, amount in charges if holds(guard, {name: index}))
+    for index, total in enumerate(totals):
         levels.setdefault(total, []).append(Member(name, 1 << index))
     return levels
 
