@@ -5,20 +5,16 @@ links apply, and the loosest of the resulting matrices is sure again. Splits are
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from riskbound.base.tolerance import ENDLESS
 from riskbound.logic import nodes as n
 from riskbound.logic.truth import decide
 from riskbound.problem.problem import Link, Problem, Slot
+from riskbound.problem.timing.distances import Arc, Matrix, add_arcs, distances
 
-Matrix = NDArray[Any]  # entry [u, v] bounds time(v) - time(u) from above
-Arc = tuple[int, int, int]
 _ROUNDS = 3
-_EXACT_UP_TO = ((np.float32, 2**22), (np.float64, 2**51))
 
 
 class _Context(NamedTuple):
@@ -96,15 +92,15 @@ def temporal_precedence(problem: Problem, events: Sequence[str | None]) -> tuple
     if sure is None:
         return earlier, exclusive
 
-    def compare(ours: list[int], theirs: list[int], distances: Matrix | None, place: Mapping[int, int]) -> None:
-        if distances is None:
+    def compare(ours: list[int], theirs: list[int], matrix: Matrix | None, place: Mapping[int, int]) -> None:
+        if matrix is None:
             all_theirs = sum(1 << other for other in theirs)
             for member in ours:
                 exclusive[member] |= all_theirs
             return
         columns = [place[other] for other in theirs]
         for member in ours:
-            before = np.flatnonzero(distances[place[member], columns] < 0)
+            before = np.flatnonzero(matrix[place[member], columns] < 0)
             earlier[member] |= sum(1 << theirs[column] for column in before.tolist())
 
     contexts = list(groups)
@@ -112,10 +108,10 @@ def temporal_precedence(problem: Problem, events: Sequence[str | None]) -> tuple
         for second in contexts[: position + 1]:
             members = sorted({*groups[first], *groups[second]})
             moments = [moment_of[member] for member in members]
-            distances = network.distances_in(first.joined(second), sure, moments)
+            matrix = network.distances_in(first.joined(second), sure, moments)
             place = {member: row for row, member in enumerate(members)}
-            compare(groups[first], groups[second], distances, place)
-            compare(groups[second], groups[first], distances, place)
+            compare(groups[first], groups[second], matrix, place)
+            compare(groups[second], groups[first], matrix, place)
     return earlier, exclusive
 
 
@@ -163,8 +159,10 @@ class _Network:
 
     def sure_distances(self) -> Matrix | None:
         """Distances that apply under every assignment; None when no assignment has a schedule."""
-        matrix = _unconnected(len(self.numbers), self.links)
-        return self._tighten(matrix, self.numbers, _Context(), self.links, list(self.readers))
+        span = sum(abs(weight) for link in self.links for _, _, weight in link.arcs())
+        arcs = _sure_arcs(self.links, self.numbers, _Context(), self.everything)
+        matrix = distances(len(self.numbers), arcs, span)
+        return None if matrix is None else self._tighten(matrix, self.numbers, _Context(), (), list(self.readers))
 
     def distances_in(self, context: _Context, sure: Matrix, moments: list[int]) -> Matrix | None:
         """Distances among the moments where the context holds; None when it never does with a schedule."""
@@ -188,25 +186,17 @@ class _Network:
         """Add the links that are sure in the context, then split on each variable. None if no schedule is left."""
         masks = self.everything | dict(context.masks)
 
-        def sure_arcs(candidates: Iterable[Link]) -> list[Arc]:
-            arcs = []
-            for link in candidates:
-                if all(part in context.facts or decide(part, masks) for part in n.top_conjuncts(link.guard)):
-                    for source, target, weight in link.arcs():
-                        arcs.append((numbers[source], numbers[target], weight))
-            return arcs
-
         def cases_of(name: str) -> list[tuple[Arc, ...]]:
             """The different sets of arcs that the variable's values make sure."""
             possible = masks[name]
             cases = []
             for index in n.indices_in(possible):
                 masks[name] = 1 << index
-                cases.append(tuple(sure_arcs(self.readers[name])))
+                cases.append(tuple(_sure_arcs(self.readers[name], numbers, context, masks)))
             masks[name] = possible
             return list(dict.fromkeys(cases))
 
-        if not _add(matrix, sure_arcs(links)):
+        if not add_arcs(matrix, _sure_arcs(links, numbers, context, masks)):
             return None
         alternatives = [cases_of(name) for name in splits]
         for _ in range(_ROUNDS):
@@ -218,29 +208,15 @@ class _Network:
         return matrix
 
 
-def _unconnected(size: int, links: Iterable[Link]) -> Matrix:
-    """Distances among events with no arcs yet, in the smallest type that holds the links' sums exactly."""
-    span = sum(abs(weight) for link in links for _, _, weight in link.arcs())
-    kind = next((kind for kind, most in _EXACT_UP_TO if span < most), object)
-    matrix: Matrix = np.empty((size, size), dtype=kind)
-    matrix.fill(ENDLESS)
-    np.fill_diagonal(matrix, 0)
-    return matrix
-
-
-def _add(matrix: Matrix, arcs: Iterable[Arc]) -> bool:
-    """Add arcs to closed distances, in place. False when they close a negative cycle."""
-    for source, target, weight in arcs:
-        if weight >= matrix[source, target]:
-            continue
-        if weight + matrix[target, source] < 0:
-            return False
-        into = matrix[:, source] + weight
-        rows = np.flatnonzero(into < matrix[:, target])
-        if len(rows):
-            span = slice(rows[0], rows[-1] + 1)  # a slice can be updated in place, and a list of rows cannot
-            np.minimum(matrix[span], into[span, None] + matrix[target], out=matrix[span])
-    return True
+def _sure_arcs(
+    links: Iterable[Link], numbers: Mapping[str, int], context: _Context, masks: Mapping[str, int]
+) -> list[Arc]:
+    arcs = []
+    for link in links:
+        if all(part in context.facts or decide(part, masks) for part in n.top_conjuncts(link.guard)):
+            for source, target, weight in link.arcs():
+                arcs.append((numbers[source], numbers[target], weight))
+    return arcs
 
 
 def _split(matrix: Matrix, cases: Sequence[Sequence[Arc]]) -> bool:
@@ -251,7 +227,7 @@ def _split(matrix: Matrix, cases: Sequence[Sequence[Arc]]) -> bool:
     loosest = None
     for arcs in cases:
         trial = matrix.copy()
-        if _add(trial, arcs):
+        if add_arcs(trial, arcs):
             loosest = trial if loosest is None else np.maximum(loosest, trial, out=loosest)
     if loosest is None:
         return False
