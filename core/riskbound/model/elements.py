@@ -1,5 +1,6 @@
 """The parts of a model besides its variables and formulas."""
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -55,13 +56,23 @@ class Table:
 
 
 def _rows(given: object, width: int, key: str) -> tuple[tuple[Value, ...], ...]:
+    listed = fields.sequence(given, key)
+    if _are_plain(listed, width):
+        return tuple(map(tuple, listed))
     rows = []
-    for index, row in enumerate(fields.sequence(given, key)):
+    for index, row in enumerate(listed):
         values = tuple([fields.value(entry, key, index) for entry in fields.sequence(row, key, index)])
         if len(values) != width:
             raise InputError(f"{len(values)} values for {width} variables", (key, index))
         rows.append(values)
     return tuple(rows)
+
+
+def _are_plain(rows: Sequence[Any], width: int) -> bool:
+    """Whether the rows need no converting, which is far quicker to tell than it is to convert them."""
+    if not ({list, tuple}.issuperset(map(type, rows)) and {width}.issuperset(map(len, rows))):
+        return False
+    return {int, str}.issuperset(map(type, itertools.chain.from_iterable(rows)))
 
 
 @dataclass(frozen=True, init=False)

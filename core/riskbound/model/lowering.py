@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from operator import itemgetter
 from typing import cast
 
 from riskbound.base.errors import InputError, Place, brief, inside, listing
@@ -178,12 +179,12 @@ def _index_rows(
     names: Sequence[str], domains: Sequence[Domain], rows: Sequence[Sequence[Value]], key: str
 ) -> Iterator[tuple[int, ...] | None]:
     """Each row's value indices. None for a row with an integer outside its domain, which nothing can match."""
-    for number, row in enumerate(rows):
-        found = tuple(map(Domain.index, domains, row))
+    columns = [domain.indices(map(itemgetter(place), rows)) for place, domain in enumerate(domains)]
+    for number, found in enumerate(zip(*columns, strict=True) if columns else [()] * len(rows)):
         if None not in found:
             yield cast(tuple[int, ...], found)
             continue
-        for name, domain, value, index in zip(names, domains, row, found, strict=False):
+        for name, domain, value, index in zip(names, domains, rows[number], found, strict=False):
             if index is None and not (domain.numeric and isinstance(value, int)):
                 raise InputError(f"{brief(value)} is not a value of {name} ({listing(domain.values)})", (key, number))
         yield None

@@ -72,7 +72,10 @@ class Binder:
         if key not in self._bound:
             self._valued = {}
             self._named = {}
-            formula = self._formula(parse(text))
+            try:
+                formula = self._formula(parse(text))
+            except RecursionError:  # each operator wraps all before it, so a tree can be taller than its brackets
+                raise InputError(f"the formula nests too deeply ({brief(text)})") from None
             self._bound[key] = formula, list(self._valued), list(self._named)
         return self._bound[key]
 

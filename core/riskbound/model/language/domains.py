@@ -1,6 +1,6 @@
 """The values that a variable can take."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -33,6 +33,10 @@ class Domain:
         if isinstance(value, int) and value in self.values:
             return value - self.values.start
         return None
+
+    def indices(self, values: Iterable[Value]) -> list[int | None]:
+        """As `index`, for many values at once."""
+        return list(map(self._indices.get, values))
 
     def index_of_word(self, name: str, value: Any) -> int:
         """As `index`, but a value that has no place is a HistoryError about the variable called `name`.
