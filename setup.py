@@ -14,7 +14,7 @@ sources = [
         ".".join(path.relative_to(root).with_suffix("").parts),
         [path.as_posix()],
         language="c++",
-        extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0", "-Wno-sign-compare", "-std=c++17"],
+        extra_compile_args=[] if os.name == "nt" else ["-O3", "-g0", "-Wno-sign-compare", "-std=c++17"],
     )
     for root in ROOTS
     for path in sorted(Path(root).rglob("*.pyx"))

@@ -7,6 +7,8 @@ import pytest
 from riskbound.cli.main import main
 from riskbound.framework.registry import Registry
 
+pytest.register_assert_rewrite("structured")
+
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 BASIC = {"chance", "dependent", "conditional", "temporal"}

@@ -31,6 +31,7 @@ from riskbound.logic.nodes import (
     Absolute,
     Active,
     And,
+    Cases,
     Cnf,
     Distinct,
     Formula,
@@ -68,6 +69,9 @@ from riskbound.problem.timing.schedules import Time, has_schedule
 
 if TYPE_CHECKING:
     from riskbound.answers.policy.circuit import Circuit
+    from riskbound.answers.policy.parts import Parts
+    from riskbound.answers.policy.vectors import Vectors
+    from riskbound.framework.tabulation import Tabulation
     from riskbound.logic.arrays import table_shape, truth_table
     from riskbound.logic.ssat.formula import Ssat
     from riskbound.logic.ssat.record import Record
@@ -96,6 +100,7 @@ __all__ = [
     "BoundEpisode",
     "BoundEpisodes",
     "Builder",
+    "Cases",
     "CausalLink",
     "Charge",
     "Circuit",
@@ -119,6 +124,7 @@ __all__ = [
     "Member",
     "Not",
     "Or",
+    "Parts",
     "PluginInfo",
     "Precedence",
     "PrepareRequest",
@@ -135,11 +141,13 @@ __all__ = [
     "Ssat",
     "StageRequest",
     "Sum",
+    "Tabulation",
     "TemporalNetwork",
     "Term",
     "Time",
     "Value",
     "ValueTable",
+    "Vectors",
     "Wide",
     "Within",
     "acceptable",
@@ -187,6 +195,9 @@ if not TYPE_CHECKING:
     __getattr__ = loader(
         __name__,
         {
+            "framework.tabulation": ["Tabulation"],
+            "answers.policy.vectors": ["Vectors"],
+            "answers.policy.parts": ["Parts"],
             "logic.arrays": ["table_shape", "truth_table"],
             "logic.ssat.formula": ["Ssat"],
             "logic.ssat.record": ["Record"],

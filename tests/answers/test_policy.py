@@ -69,7 +69,7 @@ def test_any_cut_or_altered_file_is_refused(policy, tmp_path):
             path.write_bytes(damaged)
             with pytest.raises(rb.InputError, match=str(path)):
                 rb.Policy.load(path)
-    path.write_bytes(whole.replace(b"policy 1", b"policy 2", 1))
+    path.write_bytes(whole.replace(b"policy 1", b"policy 3", 1))
     with pytest.raises(rb.InputError, match="upgrade riskbound"):
         rb.Policy.load(path)
 

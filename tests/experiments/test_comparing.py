@@ -1,6 +1,7 @@
 """Comparisons over a matrix, here and on a Dask cluster."""
 
 import csv
+import itertools
 import json
 import os
 import shutil
@@ -92,6 +93,25 @@ def test_a_killed_worker_loses_and_doubles_nothing(cluster, matrix, cli, tmp_pat
     assert unfinished_at_the_kill[0] > 2
     outcomes = [(run["config"], run["seed"], run["status"]) for run in runs(tmp_path)]
     assert outcomes == [(config, seed, "solved") for config in ("plain", "=<b>|") for seed in range(5)]
+
+
+def test_slices_of_one_solve_survive_a_killed_worker(cluster, monkeypatch):
+    """Every pair of coins is tied, so some table holds them all unless a few are cut."""
+    monkeypatch.setattr("riskbound.framework.tabulation.MOST_ENTRIES", 2**8)
+    monkeypatch.setattr("riskbound.framework.session._PROGRESS_SECONDS", 0)
+    coins = [rb.chance(f"coin{k}", {0: 0.9, 1: 0.1}) for k in range(14)]
+    model = rb.Model(coins, [first + second <= 1 for first, second in itertools.combinations(coins, 2)])
+    left_at_the_kill = []
+
+    def kill_once(event):
+        if event.message == "slices" and not left_at_the_kill:
+            left_at_the_kill.append(event.data["total"] - event.data["done"])
+            os.kill(next(iter(cluster.workers.values())).pid, signal.SIGKILL)
+
+    config = {"compilation": "elimination", "executor": "dask", "dask.address": cluster.scheduler_address}
+    result = rb.solve(model, config=config, observers=[kill_once])
+    assert left_at_the_kill[0] > 30
+    assert result.success_probability == pytest.approx(0.9**14 + 14 * 0.1 * 0.9**13)
 
 
 def test_a_simulation_is_the_same_on_the_cluster(cluster, cli):

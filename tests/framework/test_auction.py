@@ -138,6 +138,7 @@ def outside_compiler(monkeypatch, bid):
 def test_an_outside_compiler_joins_a_race_and_can_win_it(monkeypatch):
     require(compilation="mdd")
     outside_compiler(monkeypatch, Bid(2))
+    monkeypatch.setattr(built_in("compilation", "mdd"), "riskbound_bid", hookimpl(lambda request: Bid(1)))
     never_ends = hookimpl(lambda request: threading.Event().wait())
     monkeypatch.setattr(built_in("compilation", "mdd"), "riskbound_compilation", never_ends)
     result = rb.solve(EXAMPLES / "example1.yaml", time_limit=60)  # the limit only keeps a failure from hanging

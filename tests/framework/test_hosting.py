@@ -67,9 +67,10 @@ def test_a_solve_needs_no_lock_that_another_thread_holds(call):
     program = f"""
         import importlib._bootstrap, os, threading
         coin, call = rb.chance("coin", {{0: 0.5, 1: 0.5}}), rb.decision("call", [0, 1])
-        spare = [rb.decision(f"spare{{k}}", [0, 1]) for k in range(20)]  # a tiny problem is not raced
+        spare = [rb.decision(f"spare{{k}}", [0, 1]) for k in range(20)]  # a narrow problem is not raced
+        pairs = [[k, k + 10] for k in range(3, 13)]
         plain = rb.Model([coin, call], [call >= coin])
-        raced = rb.Model([coin, call, *spare], [rb.Clauses([coin, call], [[-1, 2]])])
+        raced = rb.Model([coin, call, *spare], [rb.Clauses([coin, call, *spare], [[-1, 2], *pairs])])
         taken = threading.Event()
         def hold():
             with importlib._bootstrap._ModuleLockManager("ctypes"):

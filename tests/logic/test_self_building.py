@@ -8,7 +8,8 @@ from conftest import BASIC
 from outsiders import install
 from riskbound import plugin as rp
 from riskbound.testing import exhaustive
-from riskbound.testing.cases import add_deadline, random_case
+from riskbound.testing.cases import CaseLink, add_deadline, random_case
+from riskbound.testing.conditions import ALWAYS
 
 
 def index_of(values, value):
@@ -32,7 +33,9 @@ def test_holds_and_truth_table_say_which_worlds_have_a_schedule(monkeypatch):
     verdicts = []
     for seed in range(30):
         case = random_case(seed, BASIC)
+        case.links.clear()
         add_deadline(case, random.Random(seed))
+        case.links += [CaseLink(start, "d", None, 9, ALWAYS) for start in "abc"]  # a lone ring would become a sum
         rb.solve(rb.Model.from_dict(case.document()), config={"compilation": "evaluating", "temporal": "symbolic"})
         by_point, table = evaluated.pop()
         for world, _ in exhaustive.worlds(case):

@@ -37,9 +37,7 @@ def test_a_built_in_passes(kind, name):
 
 
 @pytest.mark.parametrize("name", [name for kind, name in PLUGINS if kind == "format"])
-def test_a_built_in_format_passes(name, request):
-    if name == "graphml":
-        request.applymarker(pytest.mark.xfail(reason="XML whose root is not <graphml> raises KeyError", strict=True))
+def test_a_built_in_format_passes(name):
     if name == "minizinc" and not shutil.which("minizinc"):
         pytest.skip("the minizinc program is not installed")
     extensions = built_in("format", name).INFO.extensions

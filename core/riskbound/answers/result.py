@@ -64,6 +64,7 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=FrozenMap)
     plugins: Mapping[str, str] = field(default_factory=FrozenMap)
     warnings: tuple[str, ...] = ()
+    reasons: Mapping[str, str] = field(default_factory=FrozenMap)
 
     def __post_init__(self) -> None:
         vars(self).update({name: frozen(item) for name, item in vars(self).items()})

@@ -1,5 +1,6 @@
 """How much memory a solve may take and has taken, and how to tell that it ran out."""
 
+import contextlib
 import errno
 import itertools
 import os
@@ -10,6 +11,8 @@ from riskbound.base.processes import family
 
 if TYPE_CHECKING:
     import psutil
+
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def address_space_cap() -> int | None:
@@ -24,15 +27,25 @@ def address_space_cap() -> int | None:
 
 def memory_room() -> int:
     """About how many more bytes this process can reserve and use."""
-    import psutil
+    room = _machine_bytes()
+    if (cap := address_space_cap()) is not None:
+        import psutil
 
-    room = psutil.virtual_memory().total
-    if hasattr(os, "sysconf"):
-        room = min(room, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    cap = address_space_cap()
-    if cap is not None:
         room = min(room, cap - psutil.Process().memory_info().vms)
     return max(int(room), 0)
+
+
+def _machine_bytes() -> int:
+    """The machine's memory, or its container's share of it."""
+    if not hasattr(os, "sysconf"):
+        import psutil
+
+        return int(psutil.virtual_memory().total)
+    total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    for path in _CONTAINER_LIMITS:
+        with contextlib.suppress(OSError, ValueError), open(path) as file:
+            total = min(total, int(file.read()))
+    return total
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:

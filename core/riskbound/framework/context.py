@@ -50,6 +50,10 @@ class Context(ABC):
         """
 
     @abstractmethod
+    def memory(self) -> float:
+        """About how many bytes the solve may take: its limit, or else what the machine has room for."""
+
+    @abstractmethod
     def progress(self, activity: str, done: int | None = None, total: int | None = None) -> None:
         """Say what is going on. It is cheap enough to call from a loop."""
 

@@ -9,10 +9,11 @@ from riskbound.framework.hooks import Event
 
 @dataclass
 class Ledger:
-    """`plugins` and `notes` come back from the worker that wins. The rest follows from events, whoever sends them."""
+    """`plugins`, `notes` and `reasons` come back from the worker that wins. The rest follows from anyone's events."""
 
     plugins: dict[str, str] = field(default_factory=dict)
     notes: dict[str, Any] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)  # by kind, why `auto` chose as it did
     warnings: list[str] = field(default_factory=list)
     bounds: tuple[float, float] | None = None
     incumbent: Mapping[str, Any] = field(default_factory=dict)

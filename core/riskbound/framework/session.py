@@ -1,11 +1,13 @@
 """One solve's config, plugins, observers and ledger. Plugins see it only as a Context."""
 
+import math
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
 from riskbound.base.errors import ConfigError, UnsupportedError
+from riskbound.base.memory import memory_room
 from riskbound.framework.auction import Offer, award
 from riskbound.framework.config import ConfigSource, all_settings, check_config, read_config
 from riskbound.framework.context import Context
@@ -30,6 +32,7 @@ class Session(Context):
         self.ledger = Ledger()
         self._config = check_config(read_config(config), self.registry)
         self._deliver: Callable[[Event], None] = self.registry.notify
+        self._memory_bytes: float | None = None
         self._last_progress = ("", 0.0)
         for number, observer in enumerate(observers):
             self.registry.add_observer(_Callback(observer), str(number))
@@ -82,19 +85,21 @@ class Session(Context):
         heats += [[offer] for offer in outcome.reserves]
         for heat in heats[:-1]:
             try:
-                return self._run_heat(heat, work)
+                return self._run_heat(kind, heat, work)
             except UnsupportedError:
                 continue
-        return self._run_heat(heats[-1], work)
+        return self._run_heat(kind, heats[-1], work)
 
     def in_workers(
         self, tasks: Mapping[str, Callable[[], T]], deadline: float | None = None, memory_bytes: float | None = None
     ) -> T:
         """The result of the first task to finish, each in a process of its own."""
+        self._memory_bytes = memory_bytes or self._memory_bytes
         reporting = {name: partial(self._work, task) for name, task in tasks.items()}
         _, (result, ledger) = first_to_finish(reporting, self._emit, deadline, memory_bytes)
         self.ledger.plugins = ledger.plugins
         self.ledger.notes = ledger.notes
+        self.ledger.reasons = ledger.reasons
         return result
 
     # What plugins ask
@@ -133,6 +138,9 @@ class Session(Context):
         except CannotSendError:
             return tasks[first]()
 
+    def memory(self) -> float:
+        return min(self._memory_bytes or math.inf, memory_room())
+
     def progress(self, activity: str, done: int | None = None, total: int | None = None) -> None:
         """Tell the observers of a new activity at once, and of the same one only now and then."""
         now = time.monotonic()
@@ -157,8 +165,14 @@ class Session(Context):
         """Replace the ledger's best answer so far, and tell the observers."""
         self._emit(Event("incumbent", data=fields))
 
-    def _run_heat(self, offers: list[Offer], work: Callable[[str], T]) -> T:
-        return self.race({offer.entry.name: partial(work, offer.entry.name) for offer in offers})
+    def _run_heat(self, kind: str, offers: list[Offer], work: Callable[[str], T]) -> T:
+        """Race the offers, and note why the winner was among them."""
+        result = self.race({offer.entry.name: partial(work, offer.entry.name) for offer in offers})
+        for entry, bid in offers:
+            if bid and entry.name == self.ledger.plugins[kind]:
+                rivals = "".join(f"; it beat {other.name} in a race" for other, _ in offers if other is not entry)
+                self.ledger.reasons[kind] = f"{entry.name}: {bid.reason or 'it bid lowest'}{rivals}"
+        return result
 
     def _run_stage(self, stage: str, request: StageRequest, name: str) -> Any:
         self.ledger.plugins[stage] = name
@@ -172,7 +186,7 @@ class Session(Context):
         """A worker's side of `in_workers`. Its events are sent as they happen, and the rest goes with the result."""
         self._deliver = send
         result = task()
-        return result, Ledger(self.ledger.plugins, self.ledger.notes)
+        return result, Ledger(self.ledger.plugins, self.ledger.notes, self.ledger.reasons)
 
     def _emit(self, event: Event) -> None:
         if self.ledger.enter(event):

@@ -37,6 +37,10 @@ class Slot:
     @property
     def parents(self) -> list[str]:
         """The variables that its guards read."""
+        return list(self._parents)
+
+    @cached_property
+    def _parents(self) -> list[str]:
         return variables_of(self.active, *(guard for guard, _ in self.rows))
 
     def weights(self, assignment: Assignment) -> Row:

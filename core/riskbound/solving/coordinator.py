@@ -39,7 +39,7 @@ def solve(
 ) -> Result:
     """Solve a model, or the problem file at a path.
 
-    `config` is a mapping such as {"compilation": "mdd"}, the path of a TOML file, or "thesis". `observe` is
+    `config` is a mapping from kinds to plugins, the path of a TOML file, or "thesis". `observe` is
     "none", "ordered" or "all". With `best` above 1, `solutions` holds that many of a model without chance.
     The limits are in seconds and MiB. Each observer is called with every Event.
 
@@ -53,7 +53,9 @@ def solve(
 
 def with_record(result: Result, session: Session) -> Result:
     """The result with the plugins that ran and the warnings that were given."""
-    return replace(result, plugins=session.ledger.plugins, warnings=tuple(session.ledger.warnings))
+    return replace(
+        result, plugins=session.ledger.plugins, reasons=session.ledger.reasons, warnings=tuple(session.ledger.warnings)
+    )
 
 
 def solutions(model: Model, *, config: ConfigSource = None) -> Iterator[Solution]:

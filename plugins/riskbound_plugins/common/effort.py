@@ -22,6 +22,11 @@ def is_tiny(problem: Problem) -> bool:
     return worlds_over(problem.sizes, problem.sizes) <= _FEW_WORLDS
 
 
+def weighs_risk(problem: Problem) -> bool:
+    """Whether each history needs a whole curve of risk against cost."""
+    return bool(problem.charges) and (problem.risk_bound is not None or problem.curve)
+
+
 def written_size(problem: Problem) -> float:
     """About how many gates it takes to write out the rules and the costs."""
     pending: list[Formula] = [rule.formula for rule in problem.rules]

@@ -23,9 +23,9 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_bid(request: StageRequest) -> Bid | None:
-    """It wins most clausal problems."""
+    """It wins most clausal problems. On others it is worth a try only where nothing else has much hope."""
     if not request.problem.clausal:
-        return None
+        return Bid(3000, "no other method fits the structure", spread=3)
     if is_tiny(request.problem):
         return Bid(1e-3, "the problem is tiny", spread=1)
     return Bid(1, "it is clausal", spread=1000)

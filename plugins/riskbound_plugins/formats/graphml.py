@@ -48,6 +48,8 @@ def riskbound_read(request: ReadRequest) -> Model:
     from riskbound_plugins.common.xml_text import parse_xml
 
     root = parse_xml(request.data)
+    if root.tag != "graphml":
+        raise InputError(f"expected <graphml> but found {brief(root.tag)}", line=root.line)
     keys = _Keys(root)
     keys.data_of(root)
     graph = root.one("graph")

@@ -41,8 +41,12 @@ def edited(text, edits):
 def read(sample, content, folder):
     if sample.parent.name == "pddl":
         shutil.copytree(sample.parent, folder, dirs_exist_ok=True)
+    if sample.stem == "oil":
+        for path in sample.parent.glob("oil.*"):
+            shutil.copy(path, folder)
     (folder / sample.name).write_bytes(content)
-    return rb.load(folder / ("commute.yaml" if sample.suffix == ".pddl" else sample.name), config=CONFIG)
+    opened = {".pddl": "commute.yaml", ".id": "oil.uai", ".pvo": "oil.uai"}.get(sample.suffix, sample.name)
+    return rb.load(folder / opened, config=CONFIG)
 
 
 @each_sample

@@ -111,6 +111,23 @@ class Course:
         chances = self.table.chances(cursor, len(indices)) or ()
         return any(chances[:-1])  # the last is that of being inactive
 
+    def chances(self, cursor: Any, indices: tuple[int, ...]) -> Sequence[float]:
+        """The probability of each value of the next variable, which is a chance variable."""
+        position = len(indices)
+        return self.table.chances(cursor, position) or self.steps[position].slot.weights(self.assignment(indices))
+
+    def is_possible(self, cursor: Any, indices: tuple[int, ...], index: int) -> bool:
+        """Whether the next chance variable can take a value. Inference is asked only if some row rules it out."""
+        return index in self._never_ruled_out[len(indices)] or self.chances(cursor, indices)[index] > 0
+
+    @cached_property
+    def _never_ruled_out(self) -> list[set[int]]:
+        found = []
+        for step in self.steps:
+            columns = zip(*(row for _, row in step.slot.rows), strict=True)
+            found.append({index for index, column in enumerate(columns) if all(column) and not step.veiled})
+        return found
+
     def best_index(self, cursor: Any, position: int) -> int:
         """The policy's choice: the engine's opening, else the table's, else the first of the likeliest to succeed."""
         size = self.steps[position].slot.size

@@ -1,15 +1,18 @@
 """What goes into a policy's file, and the checks on what comes out."""
 
+import importlib
 from typing import Any
 
 from riskbound.answers.policy.course import Course
-from riskbound.answers.policy.graph import Graph
+from riskbound.answers.policy.parts import Parts
 from riskbound.answers.policy.storage import read_container, write_container
-from riskbound.answers.policy.table import ValueTable
+from riskbound.answers.policy.table import Arrays, ValueTable
 from riskbound.base.disk import FilePath, read_bytes
 from riskbound.base.errors import ConfigError, InputError, UnsupportedError, in_file
 from riskbound.model.model import Model, lowered
 from riskbound.model.prepared import CausalLink, Prepared
+
+_CLASSES = {"graph": "Graph", "circuit": "Circuit", "buckets": "Buckets", "vectors": "Vectors"}
 
 
 def write_policy(course: Course, path: FilePath) -> None:
@@ -20,7 +23,7 @@ def write_policy(course: Course, path: FilePath) -> None:
         header["causal_links"] = course.prepared.causal_links
     if course.opening:
         header["opening"] = list(course.opening)
-    write_container(path, header, course.table.arrays)
+    write_container(path, header, course.table.arrays, _format_for(course))
 
 
 def read_policy(path: FilePath) -> Course:
@@ -38,7 +41,7 @@ def read_policy(path: FilePath) -> Course:
 
 def _course_in(data: bytes) -> Course:
     header, arrays = read_container(data)
-    table = _table_class(header["table"])(arrays)
+    table = _table_of(header["table"], arrays)
     prepared = None
     if "prepared" in header:
         links = tuple(CausalLink(*link) for link in header["causal_links"])
@@ -49,8 +52,6 @@ def _course_in(data: bytes) -> Course:
 def _is_sound(course: Course) -> bool:
     table = course.table
     sizes = [step.domain.size for step in course.steps]
-    if any(table.LAYOUT[name] != content.typecode for name, content in table.arrays.items()):
-        return False
     for position, index in enumerate(course.opening):
         if type(index) is not int or not 0 <= index < sizes[position]:
             return False
@@ -62,9 +63,28 @@ def _with_order(model: Model) -> Any:
     return model.to_dict() | {"order": list(lowered(model).problem.sizes)}
 
 
-def _table_class(kind: Any) -> type[ValueTable]:
-    if kind == "circuit":
-        from riskbound.answers.policy.circuit import Circuit
+def _format_for(course: Course) -> int:
+    """The oldest format that can hold the policy, so that as many releases as possible open it."""
+    return 1 if course.table.KIND in ("graph", "circuit") else 2
 
-        return Circuit
-    return {"graph": Graph}[kind]
+
+def _table_of(kind: str, arrays: Arrays) -> ValueTable:
+    """Each kind has a module of its name, which is imported only for a file that needs it."""
+    if kind == "parts":
+        return _parts_of(arrays)
+    table_class = (
+        getattr(importlib.import_module(f"{__package__}.{kind}"), _CLASSES[kind]) if kind in _CLASSES else None
+    )
+    if table_class is None or any(table_class.LAYOUT[name] != content.typecode for name, content in arrays.items()):
+        raise ValueError
+    table: ValueTable = table_class(arrays)
+    return table
+
+
+def _parts_of(arrays: Arrays) -> ValueTable:
+    by_part: dict[tuple[str, str], dict[str, Any]] = {}
+    for name, content in arrays.items():
+        if name != "owners":
+            number, kind, own_name = name.split(" ")
+            by_part.setdefault((number, kind), {})[own_name] = content
+    return Parts(list(arrays["owners"]), [_table_of(kind, own) for (_, kind), own in by_part.items()])

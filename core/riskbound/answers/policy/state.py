@@ -73,10 +73,8 @@ class State:
         cursor = course.table.step(self._cursor, position, index)
         needed = self._needed
         if slot.kind == "chance":
-            if course.hidden:
-                chances = course.table.chances(self._cursor, position) or ()
-                if not chances[index]:
-                    raise HistoryError(f"{slot.name} = {value} is impossible after this history")
+            if course.hidden and not course.is_possible(self._cursor, self._indices, index):
+                raise HistoryError(f"{slot.name} = {value} is impossible after this history")
             if course.budgeted:  # each outcome gets the same margin, so that together they meet what was needed
                 needed += course.table.success(cursor, position + 1) - self.success_probability
         return State(course, cursor, (*self._indices, index), needed)
@@ -99,7 +97,10 @@ class State:
     @property
     def expected_cost(self) -> float | None:
         """The expected cost of what this history has not settled yet; None for a model without costs."""
-        return self._course.table.cost(self._cursor, len(self._indices))
+        table = self._course.table
+        if not self.history:  # variables that were passed over at the start have settled nothing
+            return table.cost(table.root, 0)
+        return table.cost(self._cursor, len(self._indices))
 
     @property
     def risk_budget(self) -> float | None:
@@ -143,9 +144,7 @@ class State:
         step = self._step
         if step is None or step.slot.kind != "chance":
             return None
-        row = self._course.table.chances(self._cursor, len(self._indices))
-        if not row:
-            row = step.slot.weights(self._course.assignment(self._indices))
+        row = self._course.chances(self._cursor, self._indices)
         values: Sequence[Value | None] = [*step.domain.values, None] if step.veiled else step.domain.values
         return dict(zip(values, row, strict=False))
 

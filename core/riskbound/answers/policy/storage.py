@@ -11,7 +11,7 @@ from riskbound.answers.policy.table import Arrays
 from riskbound.base.disk import FilePath, write_atomically
 from riskbound.base.errors import InputError
 
-FORMAT = 1
+FORMAT = 2  # the latest; it adds kinds of table to format 1
 _SIGNATURE = b"riskbound policy "
 _CHECKSUM_BYTES = 4
 
@@ -21,10 +21,10 @@ def is_policy_file(start: bytes) -> bool:
     return start.startswith(_SIGNATURE)
 
 
-def write_container(path: FilePath, header: Mapping[str, Any], arrays: Arrays) -> None:
+def write_container(path: FilePath, header: Mapping[str, Any], arrays: Arrays, version: int) -> None:
     """Write the file atomically. The header gains the key `arrays`, with each one's name, type and length."""
     listed = [[name, content.typecode, len(content)] for name, content in arrays.items()]
-    signature_line = _SIGNATURE + b"%d\n" % FORMAT
+    signature_line = _SIGNATURE + b"%d\n" % version
     header_line = json.dumps({**header, "arrays": listed}).encode() + b"\n"
     chunks = [signature_line, header_line]
     chunks += [little_endian(content).tobytes() for content in arrays.values()]
@@ -41,10 +41,12 @@ def read_container(data: bytes) -> tuple[dict[str, Any], Arrays]:
     header_start = data.find(b"\n") + 1
     version = data[len(_SIGNATURE) : header_start][:12].strip()
     if version.isdigit() and int(version) > FORMAT:
-        raise InputError(f"the policy has format {int(version)} and this release reads {FORMAT}; upgrade riskbound")
+        raise InputError(
+            f"the policy has format {int(version)} and this release reads up to {FORMAT}; upgrade riskbound"
+        )
     body = memoryview(data)[:-_CHECKSUM_BYTES]
     checksum = int.from_bytes(data[-_CHECKSUM_BYTES:], "little")
-    if version != b"%d" % FORMAT or zlib.crc32(body) != checksum:
+    if version not in (b"1", b"2") or zlib.crc32(body) != checksum:
         raise InputError("the policy file is truncated or altered: its checksum does not match")
     offset = data.index(b"\n", header_start) + 1
     header = json.loads(data[header_start:offset])

@@ -36,11 +36,15 @@ class DiagramNode:
 
 @dataclass
 class Diagram:
-    """Nodes by name. `findings` names the variables that the file says were observed."""
+    """Nodes by name. `findings` names the variables that the file says were observed.
+
+    A chance variable that no decision sees is observed after the last one, or hidden if `unseen_are_hidden`.
+    """
 
     name: str = ""
     nodes: dict[str, DiagramNode] = field(default_factory=dict)
     findings: list[str] = field(default_factory=list)
+    unseen_are_hidden: bool = False
 
     def add(self, name: str, node: DiagramNode) -> None:
         """Declare a node. Raises InputError if its name is taken, or if a variable has no states."""
@@ -143,7 +147,7 @@ class _Translation:
             seen.update(fresh)
             self.placed[name] = decision(name, self.domains[name])
         for name in self.ancestors(list(self.domains)):
-            self.place(name, observed=True)  # after the last decision, seeing it changes nothing
+            self.place(name, observed=not self.diagram.unseen_are_hidden)
         costs = [self.cost(name, node) for name, node in self.nodes.items() if node.kind == "utility"]
         model = Model(self.placed.values(), costs=costs, report_utility=bool(costs), name=self.diagram.name)
         self.check_zero_rows(model)

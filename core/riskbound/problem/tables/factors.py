@@ -5,15 +5,21 @@ into one, and that is repeated, always for the variable whose product is smalles
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from riskbound.base.errors import UnsupportedError
 from riskbound.base.tolerance import TINY
+from riskbound.logic import nodes as n
 from riskbound.logic.arrays import Array, table_shape, truth_table
 from riskbound.problem.problem import Slot
+from riskbound.problem.tables.dense import Dense, multiply
+from riskbound.problem.tables.summing import Pool, Workshop, order_for, sum_out
 from riskbound.problem.tables.wide import Wide
+
+_MOST_WORK = 1e12
 
 
 class Factor(NamedTuple):
@@ -45,21 +51,45 @@ def weight_factor(slot: Slot, sizes: Mapping[str, int]) -> Factor:
     parents = slot.parents
     table = np.empty(table_shape([*parents, slot.name], sizes))
     for guard, row in reversed(slot.rows):  # so that the first guard that holds is written last
-        table[truth_table(guard, parents, sizes)] = row
+        for where in _cells(guard, parents) or [truth_table(guard, parents, sizes)]:
+            table[where] = row
     return Factor((*parents, slot.name), table)
+
+
+def _cells(guard: n.Formula, parents: Sequence[str]) -> list[Any] | None:
+    """An index for each case of a guard that only lists combinations of values, as those of a network's table do."""
+    cells = []
+    for case in guard.parts if isinstance(guard, n.Or) else [guard]:
+        atoms = n.top_conjuncts(case)
+        values = {
+            atom.variable: atom.mask.bit_length() - 1
+            for atom in atoms
+            if isinstance(atom, n.Member) and atom.mask.bit_count() == 1
+        }
+        if len(values) < len(atoms):
+            return None
+        cells.append(tuple(values.get(name, slice(None)) for name in parents))
+    return cells
 
 
 def sum_product(factors: Iterable[Factor], keep: tuple[str, ...] = ()) -> tuple[Array, int]:
     """The product summed over all but the kept variables, as a table times a power of two, which cannot underflow."""
     factors = list(factors)
+    sizes = {name: size for scope, table in factors for name, size in zip(scope, table.shape, strict=True)}
+    numbers = {name: number for number, name in enumerate(sizes)}
+    tables = [Dense.of([numbers[name] for name in scope], table) for scope, table in factors]
+    gone = {number for name, number in numbers.items() if name not in keep}
+    lengths, kept = list(sizes.values()), [numbers[name] for name in keep]
     try:
-        with np.errstate(under="raise", over="raise"):
-            return _eliminate(factors, keep, np.ones), 0
+        left = sum_out(tables, gone, lengths, {}, Workshop(most_work=_MOST_WORK), strict=True)
+        whole = multiply([Dense.of(kept, np.ones(table_shape(keep, sizes))), *left], strict=True)
+    except MemoryError:
+        raise UnsupportedError("this needs too large a table: the variables are too densely connected") from None
     except FloatingPointError:
-        widened = [Factor(scope, cast(Array, Wide.of(table))) for scope, table in factors]
-        result = _eliminate(widened, keep, lambda shape: Wide.of(np.ones(shape)))
-        exponent = int(result.exponents.max())
-        return result.floats(exponent), exponent
+        names = list(sizes)
+        order = order_for((table.scope for table in tables), lengths, gone, {}).variables
+        return _wide_sum_product(factors, [names[number] for number in order], keep, sizes)
+    return Factor(tuple(list(sizes)[number] for number in whole.scope), whole.values).spread(keep), 0
 
 
 def posterior_of(network: Mapping[str, Factor], target: str, evidence: Mapping[str, int]) -> tuple[float, list[float]]:
@@ -78,40 +108,30 @@ def posterior_of(network: Mapping[str, Factor], target: str, evidence: Mapping[s
     return as_probability(table, exponent), distribution.tolist()
 
 
-def _eliminate(factors: Iterable[Factor], keep: tuple[str, ...], ones: Callable[[tuple[int, ...]], Any]) -> Any:
-    """Works on arrays or on Wide tables, whichever `ones` makes."""
-    pool = dict(enumerate(factors))
-    sizes: dict[str, int] = {}
-    holders: dict[str, set[int]] = {}  # for each variable, the numbers in the pool of the factors that have it
-    for number, factor in pool.items():
-        for name, size in zip(factor.scope, factor.table.shape, strict=True):
-            sizes[name] = size
-            holders.setdefault(name, set()).add(number)
+def _wide_sum_product(
+    factors: Sequence[Factor], order: Sequence[str], keep: tuple[str, ...], sizes: Mapping[str, int]
+) -> tuple[Array, int]:
+    """The same on Wide tables, which is several times slower. `order` leaves out variables that have one value."""
 
-    def joint_size(name: str) -> int:
-        joint_scope = {other for number in holders[name] for other in pool[number].scope}
-        return math.prod(sizes[other] for other in joint_scope)
-
-    def product(bucket: Iterable[Factor], scope: tuple[str, ...]) -> Any:
-        table = ones(table_shape(scope, sizes))
+    def product(bucket: Sequence[Factor], last: Sequence[str]) -> tuple[tuple[str, ...], Wide]:
+        rest = tuple(dict.fromkeys(name for factor in bucket for name in factor.scope if name not in last))
+        table = Wide.of(np.ones(table_shape([*rest, *last], sizes)))
         for factor in bucket:
-            table *= factor.spread(scope)
-        return table
+            table *= cast(Wide, factor.spread([*rest, *last]))
+        return rest, table
 
-    costs = {name: joint_size(name) for name in sizes if name not in keep}
-    while costs:
-        name = min(costs, key=costs.__getitem__)
-        del costs[name]
-        numbers = sorted(holders.pop(name))
-        bucket = [pool.pop(number) for number in numbers]
-        joint_scope = dict.fromkeys(other for factor in bucket for other in factor.scope)
-        rest = tuple(other for other in joint_scope if other != name)
-        reused = numbers[0]
-        pool[reused] = Factor(rest, product(bucket, (*rest, name)).sum(axis=-1))
-        for other in rest:
-            holders[other] = holders[other].difference(numbers) | {reused}
-        costs.update({other: joint_size(other) for other in rest if other in costs})
-    return product(pool.values(), keep)
+    pool = Pool(Factor(scope, cast(Array, Wide.of(table))) for scope, table in factors)
+    settled = [name for name, size in sizes.items() if size == 1 and name not in keep]
+    for name in settled:
+        for factor in pool.take(name):
+            rest, table = product([factor], [name])
+            pool.put(Factor(rest, cast(Array, table.sum(-1))))
+    for name in order:
+        rest, table = product(pool.take(name), [name])
+        pool.put(Factor(rest, cast(Array, table.sum(-1))))
+    result = product(pool.rest(), keep)[1]
+    exponent = int(result.exponents.max())
+    return result.floats(exponent), exponent
 
 
 def probability_of(factors: Iterable[Factor]) -> float:

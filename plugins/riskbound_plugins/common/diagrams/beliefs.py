@@ -8,7 +8,6 @@ Two beliefs that agree to 42 bits in every entry are one node. Masses are Wide, 
 less likely than any float and later ones bring it back.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -46,27 +45,57 @@ class _Moves(NamedTuple):
     paid: Floats
 
 
-def over_beliefs(unfolding: Unfolding, progress: Callable[[int, int], None]) -> Unfolding:
-    """The unfolding as the agent sees it: its states are beliefs, and the hidden layers are summed out."""
-    money = unfolding.money
-    upfront = unfolding.upfront
-    beliefs = _Beliefs(1, owners=np.zeros(1, np.int64), states=np.zeros(1, np.int64), masses=Wide.of(np.ones(1)))
-    layers: list[Layer] = []
-    for done, layer in enumerate(unfolding.layers):
-        progress(done, len(unfolding.layers))
-        if layer.slot.observed:
-            visible, beliefs = _branch(layer, beliefs, money)
-            layers.append(visible)
-            continue
-        following, _, owed = _gather(_moves(layer, beliefs), beliefs.number, money)
-        beliefs, numbers = _distinct(following)
-        # What a hidden step costs is charged to the visible step before it.
-        if layers:
-            last = layers[-1]
-            layers[-1] = replace(last, children=numbers[last.children], paid=last.paid + owed[last.children])
+class Listing:
+    """The unfolding as the agent sees it, as far as `done` of its layers. Its states are `beliefs`."""
+
+    def __init__(self, unfolding: Unfolding) -> None:
+        self._given = unfolding
+        self._upfront = unfolding.upfront
+        self._layers: list[Layer] = []
+        self.done = 0
+        self.beliefs = _Beliefs(
+            1, owners=np.zeros(1, np.int64), states=np.zeros(1, np.int64), masses=Wide.of(np.ones(1))
+        )
+        self._sum_out_hidden()
+
+    def next_work(self) -> int:
+        """About how many entries the next step handles."""
+        return len(self.beliefs.states) * int(self._given.layers[self.done].weights.shape[1])
+
+    def step(self) -> None:
+        """List the beliefs after the next visible variable and the hidden ones that follow it."""
+        visible, self.beliefs = _branch(self._given.layers[self.done], self.beliefs, self._given.money)
+        self._layers.append(visible)
+        self.done += 1
+        self._sum_out_hidden()
+
+    def unfolding(self, successes: Floats | None = None, costs: Floats | None = None) -> Unfolding:
+        """The listed layers. Where those are not all, the values of the last beliefs must be given."""
+        if successes is None:
+            successes = _mean_success(self.beliefs, self._given.final)
+        if costs is not None:
+            self._charge(costs)
+        return Unfolding(self._layers, successes, self._upfront, self._given.money)
+
+    def _sum_out_hidden(self) -> None:
+        layers = self._given.layers
+        while self.done < len(layers) and not layers[self.done].slot.observed:
+            following, _, owed = _gather(
+                _moves(layers[self.done], self.beliefs), self.beliefs.number, self._given.money
+            )
+            self._charge(owed)
+            self.beliefs, numbers = _distinct(following)
+            if self._layers:
+                self._layers[-1] = replace(self._layers[-1], children=numbers[self._layers[-1].children])
+            self.done += 1
+
+    def _charge(self, owed: Floats) -> None:
+        """What each of the last beliefs owes is charged to the visible step before it."""
+        if self._layers:
+            last = self._layers[-1]
+            self._layers[-1] = replace(last, paid=last.paid + owed[last.children])
         else:
-            upfront += owed[0]
-    return Unfolding(layers, _mean_success(beliefs, unfolding.final), upfront, money)
+            self._upfront += owed[0]
 
 
 def _mean_success(beliefs: _Beliefs, final: Floats) -> Floats:

@@ -84,6 +84,9 @@ class _BinaryDiagram:
     def position(self, node: int) -> int:
         return bisect.bisect_right(self._starts, int(self._levels[node])) - 1
 
+    def first_position(self, nodes: Nodes) -> int:
+        return self.position(nodes[self._levels[nodes].argmin()])
+
     def advance(self, nodes: Nodes, position: int) -> Nodes:
         reached = nodes
         for level in range(self._starts[position], self._starts[position + 1]):

@@ -10,11 +10,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, Protocol
 
-from riskbound.plugin import Algebra, Builder, Context, Formula, Iff, Member, Problem, ValueTable
+from riskbound.plugin import Algebra, Builder, Context, Formula, Graph, Iff, Member, Problem, ValueTable
 from riskbound_plugins.common.diagrams.flat import FlatDiagram
 from riskbound_plugins.common.diagrams.layers import back_up, layered_graph
-from riskbound_plugins.common.diagrams.money import Money, money_for
+from riskbound_plugins.common.diagrams.money import FineMoney, Money, money_for
 from riskbound_plugins.common.diagrams.unfolding import Unfolding, guard_functions, unfold
+from riskbound_plugins.common.effort import weighs_risk
 
 
 class DiagramAlgebra(Algebra, Protocol):
@@ -38,7 +39,8 @@ def compile_diagram(problem: Problem, algebra: DiagramAlgebra, context: Context)
     with money_for(problem) as money:
         prices = _prices(problem, charge_roots, money)
         unfolding = unfold(problem, diagram, guard_roots, prices, money, partial(context.progress, "evaluating"))
-        return _evaluate(unfolding, problem, context)
+        evaluate = _over_beliefs if "hidden" in problem.features else _evaluate
+        return evaluate(unfolding, problem, context)
 
 
 def _requirements(problem: Problem) -> list[Formula]:
@@ -56,12 +58,23 @@ def _prices(problem: Problem, charge_roots: Sequence[int], money: Money) -> dict
     return prices
 
 
-def _evaluate(unfolding: Unfolding, problem: Problem, context: Context) -> ValueTable:
-    has_hidden = "hidden" in problem.features
-    if has_hidden:
-        from riskbound_plugins.common.diagrams.beliefs import over_beliefs
+def _over_beliefs(unfolding: Unfolding, problem: Problem, context: Context) -> ValueTable:
+    """Value vectors hold one plan for each belief, in floats. What needs more lists every belief."""
+    from riskbound_plugins.common.diagrams.beliefs import Listing
+    from riskbound_plugins.common.diagrams.meeting import from_both_ends
 
-        unfolding = over_beliefs(unfolding, partial(context.progress, "tracking beliefs"))
+    evaluate = partial(_evaluate, problem=problem, context=context)
+    if not (weighs_risk(problem) or isinstance(unfolding.money, FineMoney)):
+        return from_both_ends(unfolding, evaluate, context)
+    listing = Listing(unfolding)
+    while listing.done < len(unfolding.layers):
+        context.progress("tracking beliefs", listing.done, len(unfolding.layers))
+        listing.step()
+    return evaluate(listing.unfolding())
+
+
+def _evaluate(unfolding: Unfolding, problem: Problem, context: Context) -> Graph:
+    has_hidden = "hidden" in problem.features
     if problem.charges:
         from riskbound_plugins.common.diagrams.cheapest import cheapest_table
 

@@ -21,6 +21,9 @@ class FlatDiagram(Protocol):
     def position(self, node: int) -> int:
         """The position of the variable that an inner node tests."""
 
+    def first_position(self, nodes: Nodes) -> int:
+        """The earliest position that any of the nodes tests."""
+
     def advance(self, nodes: Nodes, position: int) -> Nodes:
         """For each node, a row of the nodes that follow under each value of the variable at `position`."""
 
@@ -49,6 +52,10 @@ class MultiValued:
     def position(self, node: int) -> int:
         """The position of the variable that an inner node tests."""
         return int(self.positions[node])
+
+    def first_position(self, nodes: Nodes) -> int:
+        """The earliest position that any of the nodes tests."""
+        return int(self.positions[nodes].min())
 
     def advance(self, nodes: Nodes, position: int) -> Nodes:
         """For each node, a row of its children; or of itself, if it tests a later variable."""

@@ -101,8 +101,7 @@ def money_for(problem: Problem) -> Iterator[Money]:
     amounts, unit = problem.whole_costs
     total = sum(map(abs, amounts))
     step = _smallest_step(problem)
-    floats_suffice = total <= _WIDEST_FOR_FLOATS * step and Fraction(step, unit) >= _FINEST_FOR_FLOATS
-    if floats_suffice:
+    if not _is_too_fine(step, total, unit):
         stays_whole = max(unit, total) < _EXACT_IN_FLOATS
         yield Money(unit if stays_whole else 1)
         return
@@ -110,6 +109,16 @@ def money_for(problem: Problem) -> Iterator[Money]:
     precision = decimal.Context(digits + _SPARE_DIGITS, traps=[decimal.InvalidOperation])
     with decimal.localcontext(precision):
         yield FineMoney(Fraction(step, unit))
+
+
+def needs_fine_money(problem: Problem) -> bool:
+    """Whether floats could lose a difference between the problem's costs."""
+    amounts, unit = problem.whole_costs
+    return _is_too_fine(_smallest_step(problem), sum(map(abs, amounts)), unit)
+
+
+def _is_too_fine(step: int, total: int, unit: int) -> bool:
+    return total > _WIDEST_FOR_FLOATS * step or Fraction(step, unit) < _FINEST_FOR_FLOATS
 
 
 def _smallest_step(problem: Problem) -> int:

@@ -1,9 +1,20 @@
-"""Turns the temporal network into one constraint that builds itself, with no list of conflicts."""
+"""Turns the temporal network into a constraint for each of its pieces, with no list of conflicts."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from riskbound.plugin import Context, PluginInfo, Problem, Rule, SelfBuilding, StageRequest, hookimpl, variables_of
+from riskbound.plugin import (
+    Context,
+    Formula,
+    PluginInfo,
+    Problem,
+    Rule,
+    SelfBuilding,
+    StageRequest,
+    hookimpl,
+    variables_of,
+)
 
 INFO = PluginInfo(
     summary="eliminates events with distances labelled by diagrams",
@@ -14,7 +25,7 @@ INFO = PluginInfo(
 
 @hookimpl
 def riskbound_temporal(request: StageRequest) -> Problem:
-    """Without contingent links the work is put off until a compiler builds the new rule in its own algebra."""
+    """Separate cycles give separate rules, so that independent parts of a plan stay independent."""
     problem = request.problem
     if not problem.links:
         return problem
@@ -24,14 +35,20 @@ def riskbound_temporal(request: StageRequest) -> Problem:
         # Controllability implies a schedule, so its conflicts are all there is.
         rules = controllability_rules(problem, request.context)
     else:
-        rules = [_has_schedule(problem, request.context)]
+        rules = [Rule(each, ("temporal",)) for each in _constraints(problem, request.context)]
     return replace(problem, links=(), rules=(*problem.rules, *rules))
 
 
-def _has_schedule(problem: Problem, context: Context) -> Rule:
+def _constraints(problem: Problem, context: Context) -> Iterator[Formula]:
+    """A ring is a running total. Any other piece eliminates its events once a compiler builds it."""
     from riskbound_plugins.temporal.symbolic.elimination import build_schedulable
+    from riskbound_plugins.temporal.symbolic.pieces import pieces_of
+    from riskbound_plugins.temporal.symbolic.rings import ring_constraints
 
-    variables = tuple(variables_of(*(link.guard for link in problem.links)))
     progress = partial(context.progress, "eliminating events")
-    build = partial(build_schedulable, problem.links, progress)
-    return Rule(SelfBuilding(variables, build), ("temporal",))
+    for links, ring in pieces_of(problem.links):
+        if ring:
+            yield from ring_constraints(links, ring)
+        else:
+            variables = tuple(variables_of(*(link.guard for link in links)))
+            yield SelfBuilding(variables, partial(build_schedulable, links, progress))

@@ -63,12 +63,14 @@ def riskbound_engine(request: EngineRequest) -> Result:
 
 def _compiled(request: EngineRequest) -> Policy:
     """Each stage hands its problem to the next, and the last gives the value of every history."""
+    from riskbound_plugins.engines.policy.parts import compile_apart
+
     context = request.context
     settings = {name: context.setting("engine", "policy", name) for name in INFO.settings}
     problem = replace(request.problem, **settings)
     for stage in _REWRITING_STAGES:
         problem = context.run(stage, problem)
-    return request.policy(context.run("compilation", problem))
+    return request.policy(compile_apart(problem, context))
 
 
 def _decided(policy: Policy) -> dict[str, Value]:

@@ -103,6 +103,18 @@ cdef class Store:
             result = self.conjoin(result, self.conjoin(where, edges[value] ^ 1) ^ 1)
         return self.wrap(result)
 
+    def nodes_of(self, uint32_t level, Edge[:, ::1] rows, Edge[::1] made):
+        """Make a node from each row of edges, which must all lead below the level, and write its edge to `made`."""
+        cdef Py_ssize_t row
+        if level >= self.sizes.size() or rows.shape[1] != self.sizes[level] or made.shape[0] != rows.shape[0]:
+            raise ValueError("there must be one edge for each value")
+        for row in range(rows.shape[0]):
+            made[row] = self.node(level, &rows[row, 0])
+
+    def function(self, Edge edge):
+        """The function of an edge that `nodes_of` gave."""
+        return self.wrap(edge)
+
     def export(self, roots):
         """Levels, offsets and children as 32-bit arrays with no complemented edges, and the roots' numbers."""
         cdef vector[int32_t] numbers = vector[int32_t](2 * self.used, 0), levels, offsets, children

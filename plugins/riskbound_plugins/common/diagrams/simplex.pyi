@@ -1,0 +1,3 @@
+from typing import Any
+
+def best_mixture(rivals: Any, candidate: Any, mixture: Any, belief: Any) -> None: ...
