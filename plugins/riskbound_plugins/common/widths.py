@@ -34,6 +34,8 @@ _NARROW = 64
 _WIDEST = 1e30
 _OPAQUE_WIDTH = 100
 _MOST_BELIEFS = 300  # about where value vectors take over from listing
+_FEW_STATES = 8
+_FEW_HISTORIES = 10_000
 _SECONDS_PER_EDGE = 8e-8
 _SECONDS_PER_LAYER = 1e-4
 
@@ -44,18 +46,27 @@ class DiagramEstimate(NamedTuple):
     seconds: float
     width: float
     is_opaque: bool
+    histories: float = 1  # how many there are where each may have a belief of its own
+
+    @property
+    def beliefs_may_multiply(self) -> bool:
+        """Value vectors tame a hidden state of few values, and only sometimes a larger one."""
+        return self.width > _FEW_STATES and self.histories > _FEW_HISTORIES
 
 
 def diagram_bid(problem: Problem) -> Bid | None:
     """The bid for one diagram in the order of play. None for clauses, unless they are sure to be narrow."""
     if problem.clausal and _literal_count(problem) > _MOST_LITERALS:
         return None
-    seconds, width, is_opaque = diagram_estimate(problem)
+    estimate = diagram_estimate(problem)
+    seconds, width, is_opaque, _ = estimate
     reason = f"a diagram in the order of play is at most about {width:.2g} wide"
     if problem.clausal and width > _NARROW:
         return None
     if problem.clausal:
         return Bid(min(seconds, 0.5), reason, spread=1)
+    if estimate.beliefs_may_multiply:
+        return Bid(seconds, reason, spread=100)
     if seconds <= 1 or not (problem.rules or is_opaque):
         return Bid(seconds, reason, spread=3)
     # Constraints rule out most of so many states, but how many there is no telling.
@@ -115,10 +126,11 @@ def _estimate(problem: Problem) -> DiagramEstimate:
             before = width
     widths = [math.exp(min(total, math.log(_WIDEST))) for total in itertools.accumulate(changes, initial=0)]
     edges = sum(width * size for width, size in zip(widths, sizes.values(), strict=False))
-    if "hidden" in problem.features:
-        edges *= min(_MOST_BELIEFS, worlds_over((slot.name for slot in problem.slots if slot.observed), sizes))
-    seconds = _SECONDS_PER_EDGE * edges + _SECONDS_PER_LAYER * len(sizes)
-    return DiagramEstimate(seconds, max(widths), any(isinstance(formula, SelfBuilding) for formula in wide))
+    seen = [slot.name for slot in problem.slots if slot.observed] if "hidden" in problem.features else []
+    histories = worlds_over(seen, sizes)
+    seconds = _SECONDS_PER_EDGE * edges * min(_MOST_BELIEFS, histories) + _SECONDS_PER_LAYER * len(sizes)
+    is_opaque = any(isinstance(formula, SelfBuilding) for formula in wide)
+    return DiagramEstimate(seconds, max(widths), is_opaque, histories)
 
 
 def _is_long_sum(formula: Formula) -> bool:

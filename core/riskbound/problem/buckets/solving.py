@@ -109,7 +109,7 @@ def _rehearse(network: TableNetwork, visible: int, cut: int, workshop: Workshop)
     slices = entries_over(range(cut), network.sizes)
     rehearsal = replace(workshop, rehearsal=True, work=0, most_work=workshop.most_work / slices)
     try:
-        for _ in Elimination(network.given([0] * cut).as_rehearsal(), rehearsal).steps():
+        for _ in Elimination(network.as_rehearsal().given([0] * cut), rehearsal).steps():
             pass
     except MemoryError:
         return Plan(network, visible, cut, np.inf, rehearsal.work <= rehearsal.most_work)

@@ -39,7 +39,8 @@ class Dense(NamedTuple):
         """The table over the variables that are not known."""
         if not any(variable in known for variable in self.scope):
             return self
-        index = tuple(known.get(variable, slice(None)) for variable in self.scope)
+        axes = self.scope if self.values.ndim else ()  # a rehearsal's tables have none
+        index = tuple(known.get(variable, slice(None)) for variable in axes)
         return Dense(
             tuple(variable for variable in self.scope if variable not in known), np.asarray(self.values[index])
         )

@@ -71,7 +71,7 @@ def _order(
 
 def placeholder(scope: Iterable[int]) -> Dense:
     """A table of a rehearsal."""
-    return Dense(tuple(sorted(scope)), np.ones(()))
+    return Dense(tuple(sorted(scope)), np.zeros(()))
 
 
 def functions_under(scopes: Iterable[Collection[int]], functions: Functions, gone: Collection[int]) -> dict[int, Dense]:

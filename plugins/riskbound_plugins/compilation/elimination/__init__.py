@@ -22,8 +22,10 @@ def riskbound_bid(request: StageRequest) -> Bid | None:
     if problem.clausal or weighs_risk(problem):
         return None
     diagram = diagram_estimate(problem)
-    if diagram.is_opaque or diagram.seconds < _WORTH_PLANNING_SECONDS + _SECONDS_PER_VARIABLE * len(problem.slots):
+    if diagram.is_opaque:
         return None
+    if diagram.seconds < _WORTH_PLANNING_SECONDS + _SECONDS_PER_VARIABLE * len(problem.slots):
+        return Bid(1, "beliefs may multiply", spread=100) if diagram.beliefs_may_multiply else None
     from riskbound_plugins.compilation.elimination.tables import Sketch
 
     try:
