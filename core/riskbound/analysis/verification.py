@@ -29,7 +29,7 @@ class Verification:
     """The probability of success that a policy states, beside the one that its choices achieve.
 
     Where `exact`, every outcome was visited. Otherwise `interval` is a 99.9% interval from sampling, and the two
-    agree if the stated one lies within it.
+    agree if the stated one lies within it. A policy that is not proven best may also achieve more than it states.
     """
 
     stated: float
@@ -50,7 +50,7 @@ def verify(model: Model, policy: Policy, *, samples: int = 2000, seed: int = 0) 
     course = course_of(policy)
     problem = _world(model, course)
     walker = Walker(course, problem=problem)
-    stated = policy.success_probability
+    stated, is_a_floor = policy.success_probability, not policy.proven_best
 
     def succeeds(assignment: Assignment) -> bool:
         if not all(holds(rule.formula, assignment) for rule in problem.rules):
@@ -59,12 +59,13 @@ def verify(model: Model, policy: Policy, *, samples: int = 2000, seed: int = 0) 
 
     total = _over_every_outcome(walker, succeeds)
     if total is not None:
-        agrees = math.isclose(total, stated, rel_tol=1e-9, abs_tol=1e-300)
+        agrees = math.isclose(total, stated, rel_tol=1e-9, abs_tol=1e-300) or (is_a_floor and total > stated)
         return Verification(stated, total, (total, total), exact=True, agrees=agrees)
     rng = random.Random(seed)
     wins = sum(succeeds(_sample(walker, rng)) for _ in range(samples))
     low, high = wilson_interval(wins, samples, _Z)
-    return Verification(stated, wins / samples, (low, high), exact=False, agrees=low <= stated <= high)
+    agrees = (is_a_floor or low <= stated) and stated <= high
+    return Verification(stated, wins / samples, (low, high), exact=False, agrees=agrees)
 
 
 def _world(model: Model, course: Course) -> Problem:

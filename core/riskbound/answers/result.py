@@ -34,7 +34,9 @@ class Result:
     """An immutable answer. A field that does not apply is None.
 
     `status` is "solved", "infeasible" (success is impossible or misses the risk bound), or "limit", where
-    `limit` says whether time or memory ran out and `bounds` encloses the greatest success probability.
+    `limit` is "time", "memory", "gap" or "interrupt". The other fields then hold the best answer so far: `bounds`
+    encloses the greatest success probability, `cost_bounds` the least expected cost, and `utility_bounds` the greatest
+    expected utility. `reasons` says, by kind, why `auto` chose a plugin.
     With temporal constraints, `promise` says what the probability is to an executive that cannot see the future:
     "achievable", a "lower bound", an "upper bound", or "unproven" either way.
     `cost_lower_bound` is set where the cost is not proven least. `details` holds what only one engine reports,
@@ -60,6 +62,8 @@ class Result:
     dynamically_controllable: bool | None = None
     limit: str | None = None
     bounds: tuple[float, float] | None = None
+    cost_bounds: tuple[float, float] | None = None
+    utility_bounds: tuple[float, float] | None = None
     policy: Policy | None = field(default=None, repr=False)
     details: Mapping[str, Any] = field(default_factory=FrozenMap)
     plugins: Mapping[str, str] = field(default_factory=FrozenMap)

@@ -2,8 +2,10 @@
 
 import contextlib
 import errno
-import itertools
+import math
 import os
+import signal
+import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -13,6 +15,12 @@ if TYPE_CHECKING:
     import psutil
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_CONTAINER_USAGES = ("/sys/fs/cgroup/memory.stat", "/sys/fs/cgroup/memory/memory.stat")
+_RESERVE = 0.15  # the share of the machine's memory that a solve leaves alone
+_TOO_LITTLE_TO_BLAME = 2**28
+_SECONDS_UNWATCHED = 0.3  # so that an easy solve does not pay for importing psutil
+_SECONDS_BETWEEN_LOOKS = 0.02
+_SECONDS_TO_DIE = 0.05
 
 
 def address_space_cap() -> int | None:
@@ -68,35 +76,81 @@ def _is_disguise(error: BaseException) -> bool:
     return native or any(word in str(error).lower() for word in words)
 
 
-class Meter:
-    """Measures what workers have added to the memory in use.
+def spare_bytes() -> int:
+    """How much more memory the machine, or its container, can give before it has to swap or kill."""
+    import psutil
 
+    spare = int(psutil.virtual_memory().available)
+    for limit, usage in zip(_CONTAINER_LIMITS, _CONTAINER_USAGES, strict=True):
+        with contextlib.suppress(OSError, ValueError), open(limit) as most, open(usage) as counts:
+            used = [int(line.split()[1]) for line in counts if line.startswith(("anon ", "total_rss "))]
+            spare = min(spare, int(most.read()) - sum(used))
+    return spare
+
+
+def is_memory_short() -> bool:
+    """Whether so little is left that even work with no limit of its own should stop."""
+    return spare_bytes() < _RESERVE * _machine_bytes()
+
+
+def exhausts_memory() -> bool:
+    """Whether memory is short, and this process holds much of it."""
+    import psutil
+
+    return is_memory_short() and _own_bytes(psutil.Process()) > _RESERVE * _machine_bytes()
+
+
+class MemoryWatch:
+    """Keeps workers within `most_bytes` together, and always within what the machine can spare.
+
+    It kills the one that takes the most, which whoever waits for it takes as running out of memory. The others go on.
     A forked process shows all of its parent's memory as its own, though it shares it. So each is counted from what
-    its parent held when it was first seen. A parent only waits while its workers run.
+    its parent held when it was first seen.
     """
 
-    def __init__(self) -> None:
-        self._inherited: dict[int, int] = {}
+    def __init__(self, most_bytes: float | None) -> None:
+        self._most_bytes = most_bytes or math.inf
+        self._inherited: dict[int, int | None] = {}
+        self._next_look = time.monotonic() + (0 if most_bytes else _SECONDS_UNWATCHED)
 
-    def used_bytes(self, pids: Iterable[int]) -> int:
-        """The total for these processes and their descendants."""
+    def enforce(self, pids: Iterable[int]) -> None:
+        """Look at these processes and their descendants, unless the last look was just now."""
+        if time.monotonic() < self._next_look:
+            return
+        self._next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
+        is_short = is_memory_short()
+        if not is_short and self._most_bytes == math.inf:
+            return
+        used = self._used_bytes(pids)
+        total = sum(used.values())
+        if used and (total > self._most_bytes or (is_short and total > _TOO_LITTLE_TO_BLAME)):
+            for process in family(max(used, key=used.__getitem__)):
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(process.pid, signal.SIGKILL)
+            self._next_look += _SECONDS_TO_DIE
+
+    def _used_bytes(self, pids: Iterable[int]) -> dict[int, int]:
+        """By worker. A program that a worker has started counts as part of it."""
         import psutil
 
-        total = 0
-        for process in itertools.chain.from_iterable(map(family, pids)):
-            try:
-                if process.pid not in self._inherited:
-                    self._inherited[process.pid] = _inherited_bytes(process)
-                total += max(0, _own_bytes(process) - self._inherited[process.pid])
-            except psutil.Error:
-                continue  # it has just ended
-        return total
+        used: dict[int, int] = {}
+        owners: dict[int, int] = {}
+        for pid in pids:
+            for process in family(pid):
+                with contextlib.suppress(psutil.Error):  # it has just ended
+                    if process.pid not in self._inherited:
+                        self._inherited[process.pid] = _inherited_bytes(process)
+                    inherited = self._inherited[process.pid]
+                    is_worker = process.pid == pid or inherited is not None
+                    owner = owners[process.pid] = process.pid if is_worker else owners.get(process.ppid(), pid)
+                    used[owner] = used.get(owner, 0) + max(0, _own_bytes(process) - (inherited or 0))
+        return used
 
 
-def _inherited_bytes(process: "psutil.Process") -> int:
+def _inherited_bytes(process: "psutil.Process") -> int | None:
     parent = process.parent()
     if parent is None or parent.cmdline() != process.cmdline():
-        return 0  # it is no fork, but a program of its own
+        return None  # it is no fork, but a program of its own
     return _own_bytes(parent)
 
 

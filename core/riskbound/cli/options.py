@@ -124,7 +124,7 @@ def run_apart(task: Callable[[], Any], options: argparse.Namespace, session: Ses
     """Run the task in a worker, so that no native library can choose the command's exit code."""
     seconds = getattr(options, "time_limit", None)  # not every command has limits
     mebibytes = getattr(options, "memory_limit", None)
-    return run_limited(task, session, seconds, mebibytes, apart=True)
+    return run_limited(task, session, seconds, mebibytes, getattr(options, "gap", None), apart=True)
 
 
 def analyse(

@@ -2,16 +2,19 @@
 
 import argparse
 import os
+import signal
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from riskbound.answers.result import Result
 from riskbound.base.errors import ConfigError
 from riskbound.cli.options import EXIT_CODES, add_solver_options, check_output, config_of, run_apart
+from riskbound.cli.process import Signalled
 from riskbound.cli.terminal import Monitor, columns, json_text, printable, write_out
 from riskbound.framework.session import Session
 from riskbound.problem.observation import MODES
 from riskbound.solving.coordinator import solve_in, with_record
+from riskbound.solving.stopping import stopped
 from riskbound.views.summary import cell, facts, headline
 
 
@@ -22,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="POLICY", help="save the policy or controller to this file")
     parser.add_argument("--observe", choices=MODES, default="ordered", help="what decisions see of chance")
     parser.add_argument("--best", type=int, default=1, metavar="K", help="list the K cheapest solutions")
+    parser.add_argument("--gap", type=float, metavar="G", help="stop once the bounds differ by at most this share")
     add_solver_options(parser)
 
 
@@ -38,7 +42,12 @@ def run(options: argparse.Namespace) -> int:
         session = Session(config_of(options), [monitor])
         if options.data:
             _give_data(session, options.file, options.data)
-        output = run_apart(work, options, session)
+        try:
+            output = run_apart(work, options, session)
+        except Signalled as signalled:
+            if signalled.args[0] != signal.SIGINT or not session.ledger.standing.is_known:
+                raise
+            output = stopped("interrupt", session)
     if isinstance(output, Result):  # a limit was reached
         output = _output(with_record(output, session), options)
     if output.to_save:

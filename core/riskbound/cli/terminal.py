@@ -6,7 +6,7 @@ import re
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from riskbound.answers.result import plain
@@ -75,6 +75,7 @@ class Monitor:
         self._started = time.monotonic()
         self._shown = False
         self._bounds = ""
+        self._activity = ""
 
     def __enter__(self) -> "Monitor":
         return self
@@ -87,17 +88,19 @@ class Monitor:
             self._clear()
             write_aside(f"riskbound: warning: {printable(event.message)}\n")
         elif event.kind == "bounds":
-            self._bounds = f", success between {probability(event.data['low'])} and {probability(event.data['high'])}"
-        elif event.kind == "progress" and sys.stderr.isatty():
-            self._show_progress(event)
+            self._bounds = _in_words(event.data)
+            self._show_progress()
+        elif event.kind == "progress":
+            numbers = (event.data["done"], event.data["total"])
+            count = "/".join(f"{number:,}" for number in numbers if number is not None)
+            self._activity = f"{event.message} {count}".rstrip()
+            self._show_progress()
 
-    def _show_progress(self, event: Event) -> None:
+    def _show_progress(self) -> None:
         elapsed = time.monotonic() - self._started
-        if elapsed < _QUIET_SECONDS:
+        if elapsed < _QUIET_SECONDS or not sys.stderr.isatty():
             return
-        numbers = (event.data["done"], event.data["total"])
-        count = "/".join(f"{number:,}" for number in numbers if number is not None)
-        line = f"{elapsed:.0f} s: {event.message} {count}".rstrip() + self._bounds
+        line = f"{elapsed:.0f} s: {self._bounds}{self._activity}"
         width = shutil.get_terminal_size().columns - 1
         write_aside(f"\r{line[:width]}{_ERASE_TO_END}")
         self._shown = True
@@ -106,3 +109,14 @@ class Monitor:
         if self._shown:
             write_aside(f"\r{_ERASE_TO_END}")
             self._shown = False
+
+
+def _in_words(bounds: Mapping[str, Any]) -> str:
+    """The bounds that are still apart."""
+    parts = []
+    if bounds["low"] < bounds["high"] and (bounds["low"], bounds["high"]) != (0, 1):
+        parts.append(f"success between {probability(bounds['low'])} and {probability(bounds['high'])}")
+    name = "utility" if "utility_bounds" in bounds else "cost"
+    if interval := bounds.get(f"{name}_bounds"):
+        parts.append(f"{name} between {interval[0]:.6g} and {interval[1]:.6g}")
+    return "".join(f"{part}, " for part in parts)

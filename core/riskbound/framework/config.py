@@ -11,7 +11,8 @@ from riskbound.framework.hooks import BACKEND_KINDS, HOOK_KINDS, PREPARATIONS, S
 from riskbound.framework.registry import AUTO, Registry
 
 ConfigSource = Mapping[str, Any] | FilePath | None
-CHOICES = ("engine", *PREPARATIONS, *STAGES, *BACKEND_KINDS)
+NONE = "none"
+CHOICES = ("engine", *PREPARATIONS, *STAGES, "bounding", *BACKEND_KINDS)
 NAMED = {
     "thesis": {
         "engine": "policy",
@@ -49,7 +50,8 @@ def check_config(config: Mapping[str, Any], registry: Registry) -> dict[str, Any
     checked = {}
     for key, value in config.items():
         if key in CHOICES:
-            checked[key] = AUTO if value == AUTO else registry.named(key, str(value)).name
+            is_word = value == AUTO or (key, value) == ("bounding", NONE)
+            checked[key] = value if is_word else registry.named(key, str(value)).name
             continue
         settings = all_settings(registry)
         if key not in settings:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 from riskbound.problem.problem import Problem
@@ -70,5 +71,21 @@ class Context(ABC):
         """State proven bounds on the greatest success probability, for the result if a limit is reached."""
 
     @abstractmethod
+    def cost_floor(self, low: float) -> None:
+        """State that the best policy's expected cost is proven to be at least this."""
+
+    @abstractmethod
     def offer(self, **fields: Any) -> None:
-        """Give the best answer so far, as fields of a Result, for the result if a limit is reached."""
+        """Give an answer, as fields of a Result, for the result if a limit is reached. The best one is kept.
+
+        With `table`, a ValueTable whose values its own choices are proven to reach, the result gets that policy, and
+        its figures. An `assignment` of every decision becomes a policy too.
+        """
+
+    @abstractmethod
+    def with_bounding(self, problem: Problem, task: Callable[[], T]) -> T:
+        """The result of a task that compiles the problem. It runs in a process, with the bounding plugins beside it."""
+
+    @abstractmethod
+    def aside(self) -> AbstractContextManager[None]:
+        """A `with` block for work on another problem, such as a part. Its bounds and offers are not passed on."""

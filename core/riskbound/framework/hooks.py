@@ -22,7 +22,7 @@ _hookspec = pluggy.HookspecMarker("riskbound")
 
 STAGES = ("conditional", "temporal", "probabilistic", "compilation")
 PREPARATIONS = ("activities", "distributions")
-HOOK_KINDS = ("engine", *PREPARATIONS, *STAGES, "review", "format", "observer")
+HOOK_KINDS = ("engine", *PREPARATIONS, *STAGES, "bounding", "review", "format", "observer")
 BACKEND_KINDS = ("bdd", "sat", "inference", "executor")
 
 
@@ -135,10 +135,11 @@ class Event:
     """Something that happened in a solve. Observers ignore the kinds that they do not know.
 
     "progress" names its activity in `message`, and has `done` and `total` in `data`, either of which may be None.
-    A "warning" is its `message`. "bounds" has `low` and `high`, and "incumbent" has fields of a Result.
+    A "warning" is its `message`. "bounds" has `low` and `high` for the success probability and, where they
+    are known, `cost_bounds` and `utility_bounds`. "incumbent" has fields of a Result.
     """
 
-    kind: Literal["progress", "warning", "bounds", "incumbent"]
+    kind: Literal["progress", "warning", "bounds", "incumbent", "frame"]  # no observer is told of a frame
     message: str = ""
     data: Mapping[str, Any] = field(default_factory=dict)
 
@@ -165,6 +166,13 @@ class Specifications:
     @_hookspec(firstresult=True)
     def riskbound_compilation(self, request: StageRequest) -> ValueTable | None:
         """Return the value of every history over the slots that are not auxiliary."""
+
+    @_hookspec(firstresult=True)
+    def riskbound_bounding(self, request: StageRequest) -> Iterator[None] | None:
+        """Offer ever better tables, or state ever closer bounds, and yield after each round. None to stand aside.
+
+        It gets the problem of the compilation, and runs beside that in a process of its own.
+        """
 
     @_hookspec(firstresult=True)
     def riskbound_engine(self, request: EngineRequest) -> Result | None:

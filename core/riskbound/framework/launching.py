@@ -36,7 +36,7 @@ serve_orders(source, reports, parent)
 
 
 class LimitReached(Exception):  # noqa: N818 (an outcome, not a fault)
-    """The argument is "time" or "memory"."""
+    """The argument is what a Result has as its `limit`."""
 
 
 class CannotSendError(ConfigError):

@@ -1,5 +1,6 @@
 """Runs work in other processes and watches them, which is what lets a limit hold inside a native call."""
 
+import contextlib
 import os
 import pickle
 import select
@@ -10,9 +11,9 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from riskbound.base.errors import RiskboundError
-from riskbound.base.memory import Meter, address_space_cap
+from riskbound.base.memory import MemoryWatch, address_space_cap
 from riskbound.base.processes import kill
-from riskbound.framework.launching import LENGTH_BYTES, LimitReached, Send, launch
+from riskbound.framework.launching import LENGTH_BYTES, CannotSendError, LimitReached, Send, Task, launch
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.02
@@ -23,6 +24,7 @@ _CHUNK_BYTES = 1 << 20
 class _Worker:
     name: str
     pid: int
+    competing: bool
     buffer: bytearray = field(default_factory=bytearray)
     busy: bool = True  # it has not yet reported a result or an error
     gone: bool = False  # it has died and been waited for
@@ -54,62 +56,113 @@ class _Worker:
         return RuntimeError(f"{self.name} died with code {code}")
 
 
+@dataclass(frozen=True)
+class Helpers:
+    """Tasks that only send. They start after `delay` seconds, or once all others have run out of memory.
+
+    In that case they go on until they end, but for no longer than `grace` says, given the seconds so far.
+    """
+
+    tasks: Callable[[], Mapping[str, Task]]
+    delay: float
+    grace: Callable[[float], float]
+
+
 def first_to_finish(
     tasks: Mapping[str, Callable[[Send], T]],
     receive: Callable[[Any], None],
     deadline: float | None = None,
-    memory_bytes: float | None = None,
-) -> tuple[str, T]:
-    """Run each task in a process, and return the name and result of the first to finish.
+    memory: MemoryWatch | None = None,
+    helpers: Helpers | None = None,
+) -> T:
+    """Run each task in a process, and return the result of the first to finish.
 
     What a task sends goes to `receive`. A task that runs out of memory or declines the problem drops out; any other
-    error ends them all. Raises LimitReached at the `deadline`, on the monotonic clock, or beyond `memory_bytes`.
+    error ends them all. Raises LimitReached at the `deadline`, on the monotonic clock.
     """
-    workers: dict[int, _Worker] = {}
+    crew = _Crew(receive, deadline, memory)
     try:
+        crew.start(tasks, competing=True)
+        result: T = crew.supervise(helpers)
+        return result
+    finally:
+        crew.dismiss()
+
+
+class _Crew:
+    """The workers of one race, by the pipes on which they report."""
+
+    def __init__(self, receive: Callable[[Any], None], deadline: float | None, memory: MemoryWatch | None) -> None:
+        self._receive, self._deadline, self._memory = receive, deadline, memory
+        self._workers: dict[int, _Worker] = {}
+        self._listening = select.poll()
+        self._results: list[Any] = []
+        self._failures: list[BaseException] = []
+        self._began = time.monotonic()
+
+    def start(self, tasks: Mapping[str, Task], *, competing: bool) -> None:
         for name, task in tasks.items():
             pipe, pid = launch(task)
-            workers[pipe] = _Worker(name, pid)
-        return _supervise(workers, receive, deadline, memory_bytes)
-    finally:
-        for pipe, worker in workers.items():
+            self._workers[pipe] = _Worker(name, pid, competing)
+            self._listening.register(pipe, select.POLLIN)
+
+    def supervise(self, helpers: Helpers | None) -> Any:
+        waiting = helpers
+        while any(worker.competing for worker in self._busy()):
+            self._listen()
+            if self._results:
+                return self._results[0]
+            if waiting and self._seconds() >= waiting.delay:
+                self._start_helpers(waiting)
+                waiting = None
+        failure = _weightiest(self._failures)
+        if helpers and isinstance(failure, MemoryError):
+            if waiting:
+                self._start_helpers(waiting)
+            end = self._seconds() + helpers.grace(self._seconds())
+            while self._busy() and self._seconds() < end:
+                self._listen()
+        raise failure
+
+    def dismiss(self) -> None:
+        for pipe, worker in self._workers.items():
             if not worker.gone:
-                kill(worker.pid, descendants=worker.busy)
+                kill(worker.pid, descendants=worker.busy and worker.competing)
             os.close(pipe)
 
+    def _start_helpers(self, helpers: Helpers) -> None:
+        with contextlib.suppress(CannotSendError):
+            self.start(helpers.tasks(), competing=False)
 
-def _supervise(
-    workers: dict[int, _Worker], receive: Callable[[Any], None], deadline: float | None, memory_bytes: float | None
-) -> tuple[str, Any]:
-    running = select.poll()
-    for pipe in workers:
-        running.register(pipe, select.POLLIN)
-    failures: list[BaseException] = []
-    meter = Meter()
-    next_measure = 0.0
-    while len(failures) < len(workers):
-        for pipe, _ in running.poll(_POLL_SECONDS * 1000):
-            worker = workers[pipe]
-            for kind, content in worker.reports(os.read(pipe, _CHUNK_BYTES)):
+    def _busy(self) -> list[_Worker]:
+        return [worker for worker in self._workers.values() if worker.busy]
+
+    def _seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def _listen(self) -> None:
+        """Take in what has come, or wait a moment. Then look at the limits."""
+        for pipe, _ in self._listening.poll(_POLL_SECONDS * 1000):
+            for kind, content in self._workers[pipe].reports(os.read(pipe, _CHUNK_BYTES)):
                 if kind == "message":
-                    receive(content)
-                    continue
-                worker.busy = False
-                if kind == "result":
-                    return worker.name, content
-                if not isinstance(content, MemoryError | LimitReached | RiskboundError):
-                    raise content
-                failures.append(content)
-                running.unregister(pipe)
-        now = time.monotonic()
-        if deadline is not None and now >= deadline:
+                    self._receive(content)
+                else:
+                    self._retire(pipe, kind, content)
+            if self._results:
+                return
+        if self._deadline is not None and time.monotonic() >= self._deadline:
             raise LimitReached("time")
-        if memory_bytes is not None and now >= next_measure:
-            next_measure = now + _POLL_SECONDS
-            busy = [worker.pid for worker in workers.values() if worker.busy]
-            if meter.used_bytes(busy) > memory_bytes:
-                raise LimitReached("memory")
-    raise _weightiest(failures)
+        if self._memory:
+            self._memory.enforce([worker.pid for worker in self._busy()])
+
+    def _retire(self, pipe: int, kind: str, content: Any) -> None:
+        worker = self._workers[pipe]
+        worker.busy = False
+        self._listening.unregister(pipe)
+        if kind == "error" and not isinstance(content, MemoryError | LimitReached | RiskboundError):
+            raise content
+        if worker.competing:
+            (self._results if kind == "result" else self._failures).append(content)
 
 
 def _weightiest(failures: list[BaseException]) -> BaseException:

@@ -6,11 +6,13 @@ from dataclasses import fields, replace
 from functools import partial
 
 from riskbound.answers.policy.course import Course
+from riskbound.answers.policy.fixed import opening_of
 from riskbound.answers.policy.policy import Policy, course_of
 from riskbound.answers.result import Result, Solution
 from riskbound.base.disk import FilePath
 from riskbound.base.errors import ConfigError, UnsupportedError
 from riskbound.framework.config import ConfigSource
+from riskbound.framework.frame import Frame
 from riskbound.framework.hooks import EngineRequest
 from riskbound.framework.session import Observer, Session
 from riskbound.model.episodic import EpisodicModel
@@ -35,19 +37,21 @@ def solve(
     best: int = 1,
     time_limit: float | None = None,
     memory_limit: float | None = None,
+    gap: float | None = None,
     observers: Iterable[Observer] = (),
 ) -> Result:
     """Solve a model, or the problem file at a path.
 
     `config` is a mapping from kinds to plugins, the path of a TOML file, or "thesis". `observe` is
     "none", "ordered" or "all". With `best` above 1, `solutions` holds that many of a model without chance.
-    The limits are in seconds and MiB. Each observer is called with every Event.
+    The limits are in seconds and MiB. With `gap`, such as 0.05, it stops once the bounds differ by no more than that
+    share. Each observer is called with every Event.
 
     An infeasible model or a limit is no error: the Result's `status` tells. Raises InputError for a bad file,
     ConfigError for a bad config or argument, and UnsupportedError if the plugins lack a feature that is needed.
     """
     session = Session(config, observers)
-    result = run_limited(partial(solve_in, model, session, observe, best), session, time_limit, memory_limit)
+    result = run_limited(partial(solve_in, model, session, observe, best), session, time_limit, memory_limit, gap)
     return with_record(result, session)
 
 
@@ -93,6 +97,7 @@ def _solve_decisions(model: Model, session: Session, observe: str, best: int) ->
         for message in lowered(model).warnings:
             session.warn(message)
     prepared = prepare(model, session, observe)
+    session.report_on(Frame(model, prepared, observe))
     if best > 1 and len(prepared.model.variables) > len(model.variables):
         raise UnsupportedError("--best cannot rank a model whose activities need ordering; riskbound.solutions can")
     request = EngineRequest(prepared.model, problem_of(prepared.model, observe), session, observe, best)
@@ -119,26 +124,11 @@ def _review(request: EngineRequest, result: Result, session: Session) -> None:
 
 def _course(model: Model, prepared: Prepared, request: EngineRequest, result: Result) -> Course:
     """The engine's policy, or one that is compiled on use. It begins as the engine's assignment does."""
-    opening = () if result.assignment is None else _opening(request, result.assignment)
+    domains = lowered(request.model).domains
+    opening = () if result.assignment is None else opening_of(request.problem, domains, result.assignment)
     compile_on_use = partial(compile_table, prepared.model, request.observe)
     table = course_of(result.policy).table if result.policy else compile_on_use
     return Course(model, table, request.observe, prepared, opening)
-
-
-def _opening(request: EngineRequest, assignment: Mapping[str, Value]) -> list[int]:
-    """The value indices of the decisions that come before any observation."""
-    domains = lowered(request.model).domains
-    indices = []
-    for slot in request.problem.slots:
-        if not slot.observed:
-            continue
-        if slot.kind != "decision":
-            break
-        if slot.name in assignment:
-            indices.append(domains[slot.name].index_of_word(slot.name, assignment[slot.name]))
-        else:
-            indices.append(slot.size)  # it is inactive
-    return indices
 
 
 def _with_notes(result: Result, session: Session) -> Result:

@@ -1,11 +1,14 @@
 """Hands a model to the plugins that prepare it, and a problem to an engine."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 
 from riskbound.answers.policy.policy import course_of
 from riskbound.answers.policy.table import ValueTable
 from riskbound.answers.result import Result, Solution
+from riskbound.framework.frame import Frame
 from riskbound.framework.hooks import PREPARATIONS, EngineRequest, PrepareRequest
 from riskbound.framework.session import Session
 from riskbound.model.lenses import problem_of
@@ -22,7 +25,7 @@ def prepare(model: Model, session: Session, observe: str = "ordered") -> Prepare
     prepared = Prepared(model)
     for kind in PREPARATIONS:
         if kind in problem_of(model).features:
-            solve = partial(_solve_prepared, session, observe)
+            solve = partial(_solve_candidate, session, Frame(model, prepared, observe))
             request = PrepareRequest(prepared.model, session, observe, solve)
             step = session.registry.call(session.chosen(kind), "riskbound_prepare", request)
             prepared = Prepared(step.model, (*prepared.causal_links, *step.causal_links))
@@ -52,6 +55,13 @@ def compile_table(model: Model, observe: str) -> ValueTable:
     policy = _solve_prepared(session, observe, model).policy
     assert policy is not None
     return course_of(policy).table
+
+
+def _solve_candidate(session: Session, frame: Frame, candidate: Model) -> Result:
+    """A policy for a model that a preparation tries is one for the user's, though it may not be the best."""
+    session.report_on(replace(frame, prepared=Prepared(candidate, frame.prepared.causal_links)))
+    with nullcontext() if frame.understates else session.aside():
+        return _solve_prepared(session, frame.observe, candidate)
 
 
 def _solve_prepared(session: Session, observe: str, model: Model) -> Result:

@@ -9,6 +9,7 @@ from riskbound.answers.result import Result
 from riskbound.base.errors import listing
 
 Row = tuple[str, str]
+_STOPS = {"gap": "Stopped within the gap.", "interrupt": "Interrupted."}
 
 
 def probability(value: float) -> str:
@@ -27,14 +28,19 @@ def facts(result: Result) -> list[Row]:
     return [*_prospects(result), *_costs(result), *_plan(result), *_provenance(result)]
 
 
+def _is_unproven(result: Result) -> bool:
+    return result.policy is not None and not result.policy.proven_best
+
+
 def _prospects(result: Result) -> Iterator[Row]:
     if result.success_probability is not None:
-        yield "success probability", probability(result.success_probability)
+        floor = "at least " if _is_unproven(result) and result.success_probability < 1 else ""
+        yield "success probability", floor + probability(result.success_probability)
     if result.promise:
         yield "in real time", result.promise
     if result.dynamically_controllable is not None:
         yield "dynamically controllable", cell(result.dynamically_controllable)
-    if result.bounds:
+    if result.bounds and result.bounds[0] < 1:
         low, high = map(probability, result.bounds)
         yield "greatest possible", f"between {low} and {high}"
     if result.risk_bound is not None:
@@ -42,12 +48,16 @@ def _prospects(result: Result) -> Iterator[Row]:
 
 
 def _costs(result: Result) -> Iterator[Row]:
+    is_bound = _is_unproven(result) and result.assignment is None
     if result.expected_utility is not None:
-        yield "expected utility", number(result.expected_utility)
-        return
-    if result.expected_cost is not None:
-        yield "expected cost", number(result.expected_cost)
-    if result.cost_lower_bound is not None:
+        yield "expected utility", "at least " * is_bound + number(result.expected_utility)
+    elif result.expected_cost is not None:
+        yield "expected cost", "at most " * is_bound + number(result.expected_cost)
+    if result.utility_bounds:
+        yield "greatest utility", "between {} and {}".format(*map(number, result.utility_bounds))
+    elif result.cost_bounds:
+        yield "least cost", "between {} and {}".format(*map(number, result.cost_bounds))
+    if result.cost_lower_bound is not None and result.expected_utility is None:
         yield "cost lower bound", number(result.cost_lower_bound)
 
 
@@ -67,7 +77,7 @@ def _plan(result: Result) -> Iterator[Row]:
 def _first_decision(result: Result) -> Iterator[Row]:
     """It is not worth compiling a policy for."""
     policy = result.policy
-    if result.status != "solved" or not policy or not course_of(policy).is_compiled:
+    if result.status == "infeasible" or not policy or not course_of(policy).is_compiled:
         return
     start = policy.start()
     best = start.best
@@ -81,6 +91,8 @@ def _provenance(result: Result) -> Iterator[Row]:
             yield name.replace("_", " "), cell(fact)
     if result.plugins:
         yield "solved with", " ".join(f"{kind}={name}" for kind, name in result.plugins.items())
+    if "compilation" in result.reasons:
+        yield "chosen", result.reasons["compilation"]
 
 
 def cell(fact: Any) -> str:
@@ -103,7 +115,8 @@ def headline(result: Result) -> str:
     if result.status == "solved":
         return "Solved."
     if result.status == "limit":
-        return f"Stopped at the {result.limit} limit."
+        cause = _STOPS.get(result.limit or "", f"Stopped at the {result.limit} limit.")
+        return f"{cause} This is the best policy so far, and it is not proven best." if result.policy else cause
     if result.success_probability is None:
         return "Infeasible." if result.clashing else "Infeasible: no controller within max_memory meets the objective."
     if not result.success_probability:

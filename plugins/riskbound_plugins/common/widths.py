@@ -24,7 +24,7 @@ from riskbound.plugin import (
     extent,
     variables_of,
 )
-from riskbound_plugins.common.effort import worlds_over
+from riskbound_plugins.common.effort import is_tiny, weighs_risk, worlds_over
 
 Chain = list[tuple[str, float]]  # each variable of a formula in order, with the width after it
 _FEW_VARIABLES = 6
@@ -34,6 +34,7 @@ _NARROW = 64
 _WIDEST = 1e30
 _OPAQUE_WIDTH = 100
 _MOST_BELIEFS = 300  # about where value vectors take over from listing
+_QUICK_SECONDS = 0.2
 _FEW_STATES = 8
 _FEW_HISTORIES = 10_000
 _SECONDS_PER_EDGE = 8e-8
@@ -66,11 +67,22 @@ def diagram_bid(problem: Problem) -> Bid | None:
     if problem.clausal:
         return Bid(min(seconds, 0.5), reason, spread=1)
     if estimate.beliefs_may_multiply:
-        return Bid(seconds, reason, spread=100)
+        return Bid(seconds, reason, spread=20)
     if seconds <= 1 or not (problem.rules or is_opaque):
         return Bid(seconds, reason, spread=3)
     # Constraints rule out most of so many states, but how many there is no telling.
     return Bid(seconds**0.25, reason, spread=30)
+
+
+def is_surely_quick(problem: Problem) -> bool:
+    """Whether one diagram in the order of play will do, so that no limit is to be feared."""
+    if is_tiny(problem):
+        return True
+    if weighs_risk(problem) or (problem.clausal and _literal_count(problem) > _MOST_LITERALS):
+        return False
+    estimate = diagram_estimate(problem)
+    is_narrow = estimate.width <= _NARROW or estimate.seconds < _QUICK_SECONDS
+    return is_narrow and not (estimate.is_opaque or estimate.beliefs_may_multiply)
 
 
 def _literal_count(problem: Problem) -> int:

@@ -34,6 +34,7 @@ class Course:
     `table` may be a function, so that an engine that needs no policy compiles one only on use.
     `own` names the user's variables. A preparation added the others, and states pass over them. `opening` holds the
     value indices of the first decisions where an engine has picked them, so that ties break as in its answer.
+    Unless the policy `is_proven` best, the table's values are only what its choices are sure to reach.
     """
 
     def __init__(
@@ -43,7 +44,10 @@ class Course:
         observe: str = "ordered",
         prepared: Prepared | None = None,
         opening: Sequence[int] = (),
+        *,
+        is_proven: bool = True,
     ) -> None:
+        self.is_proven = is_proven
         self.model = model
         self._table = table
         self.observe = observe
@@ -133,7 +137,7 @@ class Course:
         size = self.steps[position].slot.size
         on_opening = position < len(self.opening) and cursor == self._opening_cursors[position]
         index = self.opening[position] if on_opening else self.table.choice(cursor, position)
-        if index is not None:
+        if index is not None and index >= 0:
             return index if index < size else 0  # a veiled decision that is surely inactive
         values = self.table.options(cursor, position, size)
         enough = max(values) * (1 - TIE)

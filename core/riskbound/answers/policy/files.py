@@ -23,6 +23,8 @@ def write_policy(course: Course, path: FilePath) -> None:
         header["causal_links"] = course.prepared.causal_links
     if course.opening:
         header["opening"] = list(course.opening)
+    if not course.is_proven:
+        header["proven_best"] = False
     write_container(path, header, course.table.arrays, _format_for(course))
 
 
@@ -46,7 +48,8 @@ def _course_in(data: bytes) -> Course:
     if "prepared" in header:
         links = tuple(CausalLink(*link) for link in header["causal_links"])
         prepared = Prepared(Model.from_dict(header["prepared"]), links)
-    return Course(Model.from_dict(header["model"]), table, header["observe"], prepared, header.get("opening", ()))
+    model, is_proven = Model.from_dict(header["model"]), bool(header.get("proven_best", True))
+    return Course(model, table, header["observe"], prepared, header.get("opening", ()), is_proven=is_proven)
 
 
 def _is_sound(course: Course) -> bool:
@@ -65,7 +68,7 @@ def _with_order(model: Model) -> Any:
 
 def _format_for(course: Course) -> int:
     """The oldest format that can hold the policy, so that as many releases as possible open it."""
-    return 1 if course.table.KIND in ("graph", "circuit") else 2
+    return 1 if course.is_proven and course.table.KIND in ("graph", "circuit") else 2
 
 
 def _table_of(kind: str, arrays: Arrays) -> ValueTable:

@@ -39,6 +39,11 @@ class Policy:
         """The expected cost of following it, failing outcomes included. None for a model without costs."""
         return self.start().expected_cost
 
+    @property
+    def proven_best(self) -> bool:
+        """False for the policy of a solve that was stopped. Its figures are then what it is proven to reach."""
+        return self._course.is_proven
+
     def start(self) -> State:
         """The state before anything has happened."""
         needed = 1 - (self._course.problem.risk_bound or 0)

@@ -5,11 +5,13 @@ probability or cost of any policy. The last computes the value of every history,
 """
 
 from dataclasses import replace
+from functools import partial
 
 from riskbound import Policy, Result
 from riskbound.plugin import TRUE, Bid, EngineRequest, PluginInfo, Setting, Value, acceptable, hookimpl
 from riskbound_plugins.common.effort import written_size
 from riskbound_plugins.common.single import indices_of, result_of
+from riskbound_plugins.common.widths import is_surely_quick
 
 INFO = PluginInfo(
     summary="compiles a policy through the four stages",
@@ -70,7 +72,8 @@ def _compiled(request: EngineRequest) -> Policy:
     problem = replace(request.problem, **settings)
     for stage in _REWRITING_STAGES:
         problem = context.run(stage, problem)
-    return request.policy(compile_apart(problem, context))
+    compile_it = partial(compile_apart, problem, context)
+    return request.policy(compile_it() if is_surely_quick(problem) else context.with_bounding(problem, compile_it))
 
 
 def _decided(policy: Policy) -> dict[str, Value]:

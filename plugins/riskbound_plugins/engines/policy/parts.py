@@ -70,7 +70,8 @@ def compile_apart(problem: Problem, context: Context) -> ValueTable:
 def _compiled(problem: Problem, lane: _Part, context: Context) -> ValueTable:
     slots = tuple(problem.slots[position] for position in sorted(lane.positions))
     own = replace(problem, slots=slots, rules=tuple(lane.rules), charges=tuple(lane.charges), risk_bound=None)
-    table: ValueTable = context.run("compilation", own)
+    with context.aside():
+        table: ValueTable = context.run("compilation", own)
     return table
 
 
