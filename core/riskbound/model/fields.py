@@ -16,8 +16,10 @@ from riskbound.model.language.domains import Value
 from riskbound.model.language.expressions import Expression, WrittenOut
 
 Number = int | float | Fraction | Decimal | str
+_NUMBER_TYPES = (str, float, Decimal, Fraction, numbers.Real)  # the abstract one is slow to test, so it is last
 _LARGEST = 10**300
 _FINEST = 10**Limits.DECIMAL_PLACES
+_MOST_DIGITS = 2 * Limits.DECIMAL_PLACES
 _TOO_FINE = f"has more than {Limits.DECIMAL_PLACES:,} decimal places; round it"
 
 
@@ -138,7 +140,7 @@ def exact(item: object, *place: str | int) -> Fraction:
 
     Anything that is no finite number, or is too large or too fine to work with, is an InputError at the place.
     """
-    if isinstance(item, bool) or not isinstance(item, numbers.Real | Decimal | str):
+    if isinstance(item, bool) or not isinstance(item, _NUMBER_TYPES):
         raise _wrong("a number", item, place)
     try:
         number = _fraction(item, place)
@@ -146,12 +148,14 @@ def exact(item: object, *place: str | int) -> Fraction:
         raise _wrong("a finite number", item, place) from None
     if number.denominator > _FINEST:
         raise InputError(f"the number {brief(item)} {_TOO_FINE}", place)
-    if abs(number) > _LARGEST:
+    if abs(number.numerator) > _LARGEST * number.denominator:
         raise InputError(f"the number {brief(item)} is too large", place)
     return number
 
 
 def _fraction(item: object, place: Place) -> Fraction:
+    if type(item) is Fraction:
+        return item
     if isinstance(item, int | Fraction):
         return Fraction(item)
     text = str(item)
@@ -161,9 +165,9 @@ def _fraction(item: object, place: Place) -> Fraction:
     # These come before the conversion, which would take long.
     if abs(decimal.adjusted()) > Limits.NUMBER_DIGITS:
         raise InputError(f"the number {brief(item)} is too large or too small", place)
-    if len(decimal.as_tuple().digits) > 2 * Limits.DECIMAL_PLACES:
+    if len(text) > _MOST_DIGITS and len(decimal.as_tuple().digits) > _MOST_DIGITS:
         raise InputError(f"the number {brief(item)} {_TOO_FINE}", place)
-    return Fraction(decimal)
+    return Fraction(*decimal.as_integer_ratio())
 
 
 def bound(item: object, infinite: str, *place: str | int) -> Fraction | None:
@@ -183,6 +187,8 @@ def bound(item: object, infinite: str, *place: str | int) -> Fraction | None:
 
 def probability(item: object, *place: str | int) -> float:
     """A number from 0 to 1, as a float. Any other, or one that a float would take for 0, is an InputError."""
+    if type(item) is Decimal and item.is_finite() and len(str(item)) < Limits.NUMBER_DIGITS and 0 < float(item) < 1:
+        return float(item)  # a file's tables are long, and this rounds as the fraction would
     number = item if isinstance(item, float) else exact(item, *place)
     if not 0 <= number <= 1:
         raise InputError(f"{brief(item)} is not a probability between 0 and 1", place)
@@ -209,4 +215,6 @@ def written(number: Fraction) -> int | float | str:
     """The plainest form that `exact` reads back as the same number."""
     if number.denominator == 1:
         return number.numerator
-    return float(number) if Fraction(repr(float(number))) == number else str(number)
+    nearest = float(number)
+    is_exact = Decimal(repr(nearest)).as_integer_ratio() == number.as_integer_ratio()
+    return nearest if is_exact else str(number)

@@ -82,8 +82,11 @@ def _in_ticks(bound: Fraction | None, ticks_per_unit: int) -> int | None:
 def _guard(text: str | None, binder: Binder, *place: str | int) -> n.Formula:
     if text is None:
         return n.TRUE
-    with inside(*place):
+    try:
         return binder.guard(text)
+    except InputError:
+        with inside(*place):  # entered only now, since a table has thousands of guards
+            raise
 
 
 def _slot(variable: Variable, binder: Binder, reads: Reads) -> Slot:
@@ -96,7 +99,8 @@ def _slot(variable: Variable, binder: Binder, reads: Reads) -> Slot:
         place: Place = ("variables", variable.name, *key)
         formula = _guard(text, binder, *place)
         for name in binder.names_in(text):
-            read.setdefault(name, place)
+            if name not in read:
+                read[name] = place
         return formula
 
     size = len(variable.domain)

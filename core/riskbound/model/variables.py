@@ -15,6 +15,7 @@ Guard = Expression | str | None
 Distribution = Sequence[fields.Number] | Mapping[Any, fields.Number]
 Case = tuple[str | None, tuple[float, ...]]
 _ROW_TOLERANCE = 1e-9
+_FLOAT_NOISE = 1e-15  # as near to 1 as a sum of floats need come
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,6 +99,9 @@ def _cases(probabilities: object, values: Sequence[Value]) -> tuple[Case, ...]:
         return ((None, _row(entries, values)),)
     cases = []
     for index, entry in enumerate(entries):
+        if plain := _plain_case(entry, len(values)):
+            cases.append(plain)
+            continue
         with inside(index):
             guard, row = _guard_and_row(entry)
             when = fields.guard(guard, "when")
@@ -106,6 +110,21 @@ def _cases(probabilities: object, values: Sequence[Value]) -> tuple[Case, ...]:
             with inside("p"):
                 cases.append((when, _row(row, values)))
     return tuple(cases)
+
+
+def _plain_case(entry: Any, size: int) -> Case | None:
+    """The case if it needs no converting, which is far quicker to tell than it is to convert it."""
+    if type(entry) is dict and len(entry) == 2:
+        entry = entry.get("when"), entry.get("p")
+    if type(entry) is not tuple or len(entry) != 2:
+        return None
+    when, row = entry
+    if type(when) is not str or type(row) not in (tuple, list) or len(row) != size:
+        return None
+    for number in row:
+        if type(number) is not float or not 0 <= number <= 1:
+            return None
+    return (when, tuple(row)) if abs(math.fsum(row) - 1) < _FLOAT_NOISE else None
 
 
 def _guard_and_row(entry: object) -> tuple[object, object]:
@@ -124,7 +143,7 @@ def _row(given: object, values: Sequence[Value]) -> tuple[float, ...]:
     total = math.fsum(row)
     if abs(total - 1) > _ROW_TOLERANCE:
         raise InputError(f"the probabilities sum to {total:.12g}, not 1")
-    if abs(total - 1) < 1e-15:  # as near as floats come, so a row that is saved and loaded stays the same
+    if abs(total - 1) < _FLOAT_NOISE:  # so a row that is saved and loaded stays the same
         return row
     return tuple(entry / total for entry in row)
 

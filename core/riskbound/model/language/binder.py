@@ -10,14 +10,14 @@ from typing import cast
 from riskbound.base.errors import InputError, brief, listing, suggestion
 from riskbound.logic import nodes as n
 from riskbound.model.language.domains import Domain, Value
+from riskbound.model.language.expressions import WrittenOut
+from riskbound.model.language.listings import Bound, Listings
 from riskbound.model.language.parser import COMPARISONS, Syntax, parse
 from riskbound.model.language.sharing import SharedNodes
 
 _LEAVES = ("name", "variable", "value", "truth")
 _TESTS = (*COMPARISONS, "in", "alldifferent")
 _CONNECTIVES = ("not", "and", "or", "->", "<->")
-# A formula, the variables whose value it reads, and all those that it names.
-_Bound = tuple[n.Formula, list[str], list[str]]
 
 
 class Binder:
@@ -27,7 +27,9 @@ class Binder:
         self.domains = domains
         self._nodes = SharedNodes(domains)
         self._lookups: dict[str, n.Lookup] = {}
-        self._bound: dict[tuple[type, str], _Bound] = {}
+        self._bound: dict[tuple[type, str], Bound] = {}
+        self._plain = Listings(self._nodes)
+        self._written_out = Listings(self._nodes)
         self._valued: dict[str, None] = {}  # variables whose value the formula reads
         self._named: dict[str, None] = {}  # those, and the ones under active()
         self._compared: dict[str, None] = {}  # variables whose value the current comparison reads
@@ -67,17 +69,21 @@ class Binder:
             raise InputError(f"unknown variable {brief(name)}{suggestion(name, self.domains)}")
         return self.domains[name]
 
-    def _bind(self, text: str) -> _Bound:
+    def _bind(self, text: str) -> Bound:
         key = type(text), text  # the same words may be read more strictly
         if key not in self._bound:
-            self._valued = {}
-            self._named = {}
-            try:
-                formula = self._formula(parse(text))
-            except RecursionError:  # each operator wraps all before it, so a tree can be taller than its brackets
-                raise InputError(f"the formula nests too deeply ({brief(text)})") from None
-            self._bound[key] = formula, list(self._valued), list(self._named)
+            listings = self._written_out if isinstance(text, WrittenOut) else self._plain
+            self._bound[key] = listings.bound(text, self._parsed) or self._parsed(text)
         return self._bound[key]
+
+    def _parsed(self, text: str) -> Bound:
+        self._valued = {}
+        self._named = {}
+        try:
+            formula = self._formula(parse(text))
+        except RecursionError:  # each operator wraps all before it, so a tree can be taller than its brackets
+            raise InputError(f"the formula nests too deeply ({brief(text)})") from None
+        return Bound(formula, list(self._valued), list(self._named))
 
     # Conditions
 

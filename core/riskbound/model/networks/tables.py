@@ -39,25 +39,28 @@ def table_variable(
         raise InputError(f"the table has {len(numbers)} numbers where {size * combinations} are needed", (name,))
     atoms = [[f"{variable_text(parent)} == {value_text(value)}" for value in domains[parent]] for parent in parents]
     guards: dict[tuple[float, ...], list[str]] = {}
-    for number, combination in enumerate(itertools.product(*atoms)):
-        guard = " and ".join(combination)
-        with inside(name):
+    with inside(name):
+        for number, guard in enumerate(map(" and ".join, itertools.product(*atoms))):
             row = _normalised(numbers[number * size : (number + 1) * size], name, guard, warn)
-        guards.setdefault(row, []).append(guard)
+            guards.setdefault(row, []).append(guard)
     *rarer, commonest = sorted(guards, key=lambda row: len(guards[row]))
     guarded = [(" or ".join(guards[row]), row) for row in rarer]
     return chance(name, domains[name], [*guarded, (None, commonest)], observed=observed)
 
 
 def _normalised(row: Sequence[float], name: str, guard: str, warn: Callable[[str], None]) -> tuple[float, ...]:
-    where = f" for {guard}" if guard else ""
-    if not all(0 <= number <= 101 for number in row):
-        raise InputError(f"the row{where} holds a number that is no probability")
+    for number in row:
+        if not 0 <= number <= 101:
+            raise InputError(f"{_row_for(guard)} holds a number that is no probability")
     total = math.fsum(row)
     if total == 0 and guard:
         return (1 / len(row),) * len(row)
     if abs(total / 100 - 1) <= _ROUNDING:
         warn(f"the table of {name} is in percent and was normalised")
     elif abs(total - 1) > _ROUNDING:
-        raise InputError(f"the row{where} sums to {total:.6g}, not 1")
-    return tuple(number / total for number in row)
+        raise InputError(f"{_row_for(guard)} sums to {total:.6g}, not 1")
+    return tuple([number / total for number in row])
+
+
+def _row_for(guard: str) -> str:
+    return f"the row for {guard}" if guard else "the row"
