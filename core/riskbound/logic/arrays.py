@@ -38,6 +38,72 @@ def truth_table(formula: n.Formula, scope: Sequence[str], sizes: Mapping[str, in
     return np.broadcast_to(_evaluate(formula, grids), shape)
 
 
+def first_holding(guards: Sequence[n.Formula], scope: Sequence[str], sizes: Mapping[str, int]) -> Array:
+    """An array over the scope of the number of the first guard that holds. The last is taken to hold everywhere.
+
+    A guard that only lists combinations of values, as those of a network's table do, costs no pass over the array.
+    """
+    numbers = np.full(table_shape(scope, sizes), len(guards) - 1)
+    flat = numbers.reshape(-1)
+    cells = _Cells(scope, numbers.shape)
+    for number in reversed(range(len(guards) - 1)):  # so that the first that holds is written last
+        guard = guards[number]
+        unlisted = []
+        for case in guard.parts if isinstance(guard, n.Or) else (guard,):
+            if (place := cells.place_of(case)) is not None:
+                flat[place] = number
+            elif (block := _block_of(case, scope)) is not None:
+                numbers[block] = number
+            else:
+                unlisted.append(case)
+        if unlisted:
+            numbers[truth_table(n.any_of(unlisted), scope, sizes)] = number
+    return numbers
+
+
+class _Cells(dict[n.Formula, int]):
+    """Finds the cell that a conjunction names, by adding up a code for each of its parts.
+
+    An equality's code is its value's offset in the flat array, above a bit for its axis. Any other part has 0.
+    """
+
+    def __init__(self, scope: Sequence[str], shape: Sequence[int]) -> None:
+        self._axes = {name: axis for axis, name in enumerate(scope)}
+        self._strides = [math.prod(shape[axis + 1 :]) for axis in range(len(scope))]
+        self._unit = 1 << 2 * len(scope)  # with room for the bits to carry
+        self._all_axes = (1 << len(scope)) - 1
+
+    def __missing__(self, part: n.Formula) -> int:
+        code = 0
+        if isinstance(part, n.Member) and part.mask.bit_count() == 1:
+            axis = self._axes[part.variable]
+            offset = (part.mask.bit_length() - 1) * self._strides[axis]
+            code = offset * self._unit + (1 << axis)
+        self[part] = code
+        return code
+
+    def place_of(self, case: n.Formula) -> int | None:
+        """Its place in the flat array, or None unless it gives each variable one value."""
+        parts = n.top_conjuncts(case)
+        if len(parts) != len(self._axes):
+            return None
+        place, axes = divmod(sum(map(self.__getitem__, parts)), self._unit)
+        return place if axes == self._all_axes else None  # k bits add up to k set bits only if they all differ
+
+
+def _block_of(case: n.Formula, scope: Sequence[str]) -> tuple[int | slice, ...] | None:
+    """An index of the cells where the case holds, or None unless it only gives values to some variables."""
+    parts = n.top_conjuncts(case)
+    values = {
+        part.variable: part.mask.bit_length() - 1
+        for part in parts
+        if isinstance(part, n.Member) and part.mask.bit_count() == 1
+    }
+    if len(values) < len(parts):
+        return None
+    return tuple(values.get(name, slice(None)) for name in scope)
+
+
 def _evaluate(node: n.Node, grids: Mapping[str, Array]) -> Any:
     """Each grid holds a variable's indices along its own axis, so broadcasting forms only the needed combinations."""
     parts = [_evaluate(operand, grids) for operand in node.operands()]

@@ -82,6 +82,9 @@ class Connective(Formula):
         """Its parts."""
         return self.parts
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.parts,)  # a table has thousands, and the default makes a dictionary for each
+
 
 class And(Connective):
     """Every part holds. `all_of` makes one."""

@@ -10,7 +10,7 @@ from fractions import Fraction
 from operator import itemgetter
 from typing import cast
 
-from riskbound.base.errors import InputError, Place, brief, inside, listing
+from riskbound.base.errors import InputError, brief, inside, listing
 from riskbound.logic import nodes as n
 from riskbound.model.coverage import check_coverage
 from riskbound.model.elements import Constraint, Cost, CostTable, Requirement, Table, Temporal
@@ -82,25 +82,28 @@ def _in_ticks(bound: Fraction | None, ticks_per_unit: int) -> int | None:
 def _guard(text: str | None, binder: Binder, *place: str | int) -> n.Formula:
     if text is None:
         return n.TRUE
-    try:
+    with inside(*place):
         return binder.guard(text)
-    except InputError:
-        with inside(*place):  # entered only now, since a table has thousands of guards
-            raise
 
 
 def _slot(variable: Variable, binder: Binder, reads: Reads) -> Slot:
     """The variable's slot. What its guards read is entered in `reads`."""
     read = reads[variable.name] = {}
+    entered: set[Sequence[str]] = set()  # a table's guards all read the same
 
     def guard(text: str | None, *key: str | int) -> n.Formula:
         if text is None:
             return n.TRUE
-        place: Place = ("variables", variable.name, *key)
-        formula = _guard(text, binder, *place)
-        for name in binder.names_in(text):
-            if name not in read:
-                read[name] = place
+        try:
+            formula = binder.guard(text)
+        except InputError:
+            with inside("variables", variable.name, *key):  # entered only now, since a table has thousands of guards
+                raise
+        names = binder.names_in(text)
+        if names not in entered:
+            entered.add(names)
+            for name in names:
+                read.setdefault(name, ("variables", variable.name, *key))
         return formula
 
     size = len(variable.domain)
@@ -168,12 +171,13 @@ def _table_charges(table: CostTable, binder: Binder) -> list[Charge]:
     names = table.variables
     with inside("variables"):
         domains = [binder.domain(name) for name in names]
-    by_amount: dict[Fraction | int, list[tuple[int, ...]]] = {}
+    default = table.default.as_integer_ratio()
+    by_amount: dict[tuple[int, int], list[tuple[int, ...]]] = {}  # a Fraction is slow to hash
     for row, indices in zip(table.rows, _index_rows(names, domains, table.rows, "rows"), strict=True):
-        amount = row[-1]
-        if indices is not None and amount != table.default:
+        amount = row[-1].as_integer_ratio()
+        if indices is not None and amount != default:
             by_amount.setdefault(amount, []).append(indices)
-    charges = [Charge(n.Rows(names, frozenset(rows)), Fraction(amount)) for amount, rows in by_amount.items()]
+    charges = [Charge(n.Rows(names, frozenset(rows)), Fraction(*amount)) for amount, rows in by_amount.items()]
     listed = n.Rows(names, frozenset(itertools.chain(*by_amount.values())))
     unlisted = n.all_of([*map(binder.active, names), n.Not(listed)])
     return [*charges, Charge(unlisted, table.default)]

@@ -9,6 +9,7 @@ from riskbound.base.errors import ConfigError, InputError, suggestion
 from riskbound.base.upstairs import views
 from riskbound.model import fields
 from riskbound.model.activities import InitialFact, Literal, read_initial_state, read_literals
+from riskbound.model.collector import collector_paused
 from riskbound.model.document import read_model, write_model
 from riskbound.model.elements import Clauses, Constraint, Cost, CostTable, Requirement, Table, Temporal, names_of
 from riskbound.model.language.expressions import Expression
@@ -66,7 +67,8 @@ class Model(ModelParts, Stored):
             description=fields.free_text(description, "description"),
         )
         names_of(self.variables, "variables")  # raises if a name is used twice
-        vars(self)["_lowered"] = lower(self)
+        with collector_paused():
+            vars(self)["_lowered"] = lower(self)
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any], *, network: Sequence[Variable] | None = None) -> "Model":
@@ -74,11 +76,13 @@ class Model(ModelParts, Stored):
 
         `network` holds the variables that its `network` key names.
         """
-        return cls(**read_model(document, network))
+        with collector_paused():
+            return cls(**read_model(document, network))
 
     def to_dict(self) -> dict[str, Any]:
         """The structure of this model's file, ready for JSON."""
-        return write_model(self)
+        with collector_paused():
+            return write_model(self)
 
     def to_dot(self) -> str:
         """Its temporal network as a Graphviz graph."""

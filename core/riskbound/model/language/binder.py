@@ -44,7 +44,7 @@ class Binder:
         formula, valued, _ = self._bind(text)
         return self.unless_inactive(formula, valued)
 
-    def names_in(self, text: str) -> list[str]:
+    def names_in(self, text: str) -> Sequence[str]:
         """The variables that the text mentions, even where they cannot change its truth."""
         _, _, named = self._bind(text)
         return named
@@ -83,7 +83,7 @@ class Binder:
             formula = self._formula(parse(text))
         except RecursionError:  # each operator wraps all before it, so a tree can be taller than its brackets
             raise InputError(f"the formula nests too deeply ({brief(text)})") from None
-        return Bound(formula, list(self._valued), list(self._named))
+        return formula, tuple(self._valued), tuple(self._named)
 
     # Conditions
 

@@ -4,8 +4,7 @@ Such a table repeats a few equalities thousands of times. So each equality is bo
 """
 
 import re
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
 from riskbound.base.errors import InputError
 from riskbound.logic import nodes as n
@@ -14,14 +13,9 @@ from riskbound.model.language.spelling import NAME
 
 _OPERAND = rf"{NAME}|-?[0-9]+|'(?:[^']|'')*'|`(?:[^`]|``)*`"
 _EQUALITY = re.compile(f"(?:{_OPERAND}) == (?:{_OPERAND})")
-
-
-class Bound(NamedTuple):
-    """A formula, the variables whose value it reads, and all those that it names."""
-
-    formula: n.Formula
-    valued: list[str]
-    named: list[str]
+_ONLY_MEMBERS = frozenset({n.Member}).issuperset
+# A formula, the variables whose value it reads, and all those that it names.
+Bound = tuple[n.Formula, Sequence[str], Sequence[str]]
 
 
 class Listings:
@@ -29,30 +23,32 @@ class Listings:
 
     def __init__(self, nodes: SharedNodes) -> None:
         self._nodes = nodes
-        self._formulas: dict[str, n.Formula] = {}
-        self._names: dict[str, str] = {}
+        self._equalities: dict[str, tuple[n.Formula, str]] = {}  # each with its variable
 
     def bound(self, text: str, parsed: Callable[[str], Bound]) -> Bound | None:
         """What `parsed` would make of the text. None for text of another form, and for text with an error."""
         cases = []
-        names: dict[str, None] = {}
+        names: tuple[str, ...] = ()
         for case in text.split(" or "):
-            equalities = case.split(" and ")
+            pieces = case.split(" and ")
             try:
-                parts = list(map(self._formulas.__getitem__, equalities))
+                parts, read = zip(*map(self._equalities.__getitem__, pieces), strict=True)
             except KeyError:
-                if not all(self._learn(type(text)(piece), parsed) for piece in equalities):
+                if not all(self._learn(type(text)(piece), parsed) for piece in pieces):
                     return None
-                parts = list(map(self._formulas.__getitem__, equalities))
-            cases.append(self._nodes.share(n.all_of(parts)))
-            names |= dict.fromkeys(map(self._names.__getitem__, equalities))
+                parts, read = zip(*map(self._equalities.__getitem__, pieces), strict=True)
+            if len(set(read)) == len(read) > 1 and _ONLY_MEMBERS(map(type, parts)):  # nothing to simplify
+                cases.append(self._nodes.conjunction(parts))
+                names = read if names in ((), read) else _union(names, read)
+            else:
+                cases.append(self._nodes.share(n.all_of(parts)))
+                names = _union(names, read)
         formula = cases[0] if len(cases) == 1 else self._nodes.share(n.any_of(cases))
-        read = list(names)
-        return Bound(formula, read, read)
+        return formula, names, names
 
     def _learn(self, piece: str, parsed: Callable[[str], Bound]) -> bool:
         """Whether it is a whole equality over one variable. A cut inside quotes leaves a piece that is not."""
-        if piece in self._formulas:
+        if piece in self._equalities:
             return True
         if not _EQUALITY.fullmatch(piece):
             return False
@@ -62,6 +58,9 @@ class Listings:
             return False
         if len(named) != 1:
             return False
-        self._formulas[piece] = formula
-        self._names[piece] = named[0]
+        self._equalities[piece] = formula, named[0]
         return True
+
+
+def _union(first: Sequence[str], second: Sequence[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys((*first, *second)))

@@ -26,6 +26,10 @@ class SharedNodes:
         key = (type(node), *vars(node).values())
         return cast(N, self._known.setdefault(key, node))
 
+    def conjunction(self, parts: tuple[n.Formula, ...]) -> n.Formula:
+        """The graph's node for parts that are two or more, all different, and no constants or conjunctions."""
+        return cast(n.And, self._known.setdefault((n.And, parts), n.And(parts)))
+
     def negation(self, formula: n.Formula) -> n.Formula:
         """The graph's node for the opposite formula."""
         return self.share(n.negation(formula))

@@ -10,10 +10,11 @@ from fractions import Fraction
 from typing import Literal
 
 from riskbound.base.errors import InputError, brief, listing, suggestion
+from riskbound.model.collector import collector_paused
 from riskbound.model.elements import CostTable
 from riskbound.model.language.domains import Value
 from riskbound.model.model import Model, lowered
-from riskbound.model.networks.tables import table_variable, values_of
+from riskbound.model.networks.tables import as_floats, rows_of, table_variable, values_of
 from riskbound.model.variables import Variable, decision
 
 Warn = Callable[[str], None]
@@ -85,12 +86,9 @@ class Diagram:
 
     def _known_at(self, name: str) -> list[str]:
         """A decision's parents, the decisions before it, and their parents."""
-        import networkx
-
         parents = {other: list(node.parents) for other, node in self.nodes.items()}
-        towards_parents = networkx.DiGraph(parents)
-        ancestors = networkx.descendants(towards_parents, name)
-        if any(name in parents[other] for other in (name, *ancestors)):
+        ancestors = _reachable(name, parents)
+        if name in ancestors:
             raise InputError(f"circular dependency through {name}", line=self.nodes[name].line)
         known = list(parents[name])
         for other, node in self.nodes.items():
@@ -106,12 +104,24 @@ class Diagram:
         if self.findings:
             warn(f"the file's stored evidence is not applied ({listing(self.findings)}); use `query --given`")
         try:
-            return _Translation(self, warn).model()
+            with collector_paused():
+                return _Translation(self, warn).model()
         except InputError as error:
             named = [self.nodes[str(step)] for step in error.place[:2] if step in self.nodes]
             if named:
                 error.line = error.line or named[0].line
             raise
+
+
+def _reachable(name: str, parents: Mapping[str, Sequence[str]]) -> set[str]:
+    """The ancestors of a node, in a graph that may have cycles and unknown names."""
+    found: set[str] = set()
+    pending = [name]
+    while pending:
+        fresh = set(parents.get(pending.pop(), ())) - found
+        found |= fresh
+        pending += fresh
+    return found
 
 
 class _Translation:
@@ -182,7 +192,7 @@ class _Translation:
     def place(self, name: str, observed: bool) -> None:
         if name not in self.placed:
             node = self.nodes[name]
-            numbers = [float(number) for number in node.table or ()]
+            numbers = as_floats(node.table or (), name)
             self.placed[name] = table_variable(name, node.parents, numbers, self.domains, self.warn, observed)
 
     def reveal(self, name: str) -> None:
@@ -211,7 +221,7 @@ class _Translation:
                 continue
             size = len(node.states)
             table = node.table or ()
-            empty = [row for row in range(len(table) // size) if not any(table[row * size : (row + 1) * size])]
+            empty = [number for number, row in enumerate(rows_of(table, size)) if not any(row)]
             where = self.possible_row(model, node, empty) if empty else None
             if where:
                 raise InputError(f"the row for {where} is all zero, yet those values can occur", (name,))

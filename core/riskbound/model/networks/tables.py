@@ -3,13 +3,16 @@
 import itertools
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import TypeVar
 
 from riskbound.base.errors import InputError, inside
 from riskbound.model.language.domains import Value
 from riskbound.model.language.spelling import value_text, variable_text
 from riskbound.model.variables import Variable, chance
 
+T = TypeVar("T")
 _ROUNDING = 0.011  # three rows of 0.33, and no more
 
 
@@ -19,6 +22,19 @@ def values_of(states: Sequence[object]) -> list[Value]:
     if all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", word) for word in words):
         return [int(word) for word in words]
     return list(words)
+
+
+def as_floats(numbers: Sequence[float | Fraction], name: str) -> list[float]:
+    """A variable's table. An entry that would become 0 is an InputError, since it would make its value impossible."""
+    floats = list(map(float, numbers))
+    if 0 in floats and any(number and not near for number, near in zip(numbers, floats, strict=True)):
+        raise InputError("the table holds a probability that is too small for a float", (name,))
+    return floats
+
+
+def rows_of(numbers: Sequence[T], size: int) -> Iterator[tuple[T, ...]]:
+    """A flat table in rows of that size."""
+    return zip(*[iter(numbers)] * size, strict=True)
 
 
 def table_variable(
@@ -40,19 +56,20 @@ def table_variable(
     atoms = [[f"{variable_text(parent)} == {value_text(value)}" for value in domains[parent]] for parent in parents]
     guards: dict[tuple[float, ...], list[str]] = {}
     with inside(name):
-        for number, guard in enumerate(map(" and ".join, itertools.product(*atoms))):
-            row = _normalised(numbers[number * size : (number + 1) * size], name, guard, warn)
-            guards.setdefault(row, []).append(guard)
+        for guard, row in zip(map(" and ".join, itertools.product(*atoms)), rows_of(numbers, size), strict=True):
+            guards.setdefault(_normalised(row, name, guard, warn), []).append(guard)
     *rarer, commonest = sorted(guards, key=lambda row: len(guards[row]))
     guarded = [(" or ".join(guards[row]), row) for row in rarer]
     return chance(name, domains[name], [*guarded, (None, commonest)], observed=observed)
 
 
-def _normalised(row: Sequence[float], name: str, guard: str, warn: Callable[[str], None]) -> tuple[float, ...]:
+def _normalised(row: tuple[float, ...], name: str, guard: str, warn: Callable[[str], None]) -> tuple[float, ...]:
     for number in row:
         if not 0 <= number <= 101:
             raise InputError(f"{_row_for(guard)} holds a number that is no probability")
     total = math.fsum(row)
+    if total == 1:
+        return row
     if total == 0 and guard:
         return (1 / len(row),) * len(row)
     if abs(total / 100 - 1) <= _ROUNDING:

@@ -6,14 +6,13 @@ into one, and that is repeated, always for the variable whose product is smalles
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from riskbound.base.errors import UnsupportedError
 from riskbound.base.tolerance import TINY
-from riskbound.logic import nodes as n
-from riskbound.logic.arrays import Array, table_shape, truth_table
+from riskbound.logic.arrays import Array, first_holding, table_shape
 from riskbound.problem.problem import Slot
 from riskbound.problem.tables.dense import Dense, multiply
 from riskbound.problem.tables.summing import Pool, Workshop, order_for, sum_out
@@ -49,27 +48,10 @@ def weight_factor(slot: Slot, sizes: Mapping[str, int]) -> Factor:
     `sizes` is the problem's. Raises UnsupportedError if the table is too large.
     """
     parents = slot.parents
-    table = np.empty(table_shape([*parents, slot.name], sizes))
-    for guard, row in reversed(slot.rows):  # so that the first guard that holds is written last
-        for where in _cells(guard, parents) or [truth_table(guard, parents, sizes)]:
-            table[where] = row
-    return Factor((*parents, slot.name), table)
-
-
-def _cells(guard: n.Formula, parents: Sequence[str]) -> list[Any] | None:
-    """An index for each case of a guard that only lists combinations of values, as those of a network's table do."""
-    cells = []
-    for case in guard.parts if isinstance(guard, n.Or) else [guard]:
-        atoms = n.top_conjuncts(case)
-        values = {
-            atom.variable: atom.mask.bit_length() - 1
-            for atom in atoms
-            if isinstance(atom, n.Member) and atom.mask.bit_count() == 1
-        }
-        if len(values) < len(atoms):
-            return None
-        cells.append(tuple(values.get(name, slice(None)) for name in parents))
-    return cells
+    shape = table_shape([*parents, slot.name], sizes)
+    applying = first_holding([guard for guard, _ in slot.rows], parents, sizes)
+    rows = np.array([row for _, row in slot.rows], float)
+    return Factor((*parents, slot.name), rows.take(applying, axis=0).reshape(shape))
 
 
 def sum_product(factors: Iterable[Factor], keep: tuple[str, ...] = ()) -> tuple[Array, int]:
