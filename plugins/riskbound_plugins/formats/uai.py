@@ -14,6 +14,7 @@ from riskbound.plugin import Fields, Limits, PluginInfo, ReadRequest, brief, dec
 INFO = PluginInfo(
     summary="UAI influence diagrams and Bayesian networks", extensions=(".uai",), features=frozenset({"network"})
 )
+_NO_EVIDENCE: list[list[str]] = [[], ["0"], ["1", "0"]]  # some files start with a count of samples
 
 
 @hookimpl
@@ -35,6 +36,7 @@ def riskbound_read(request: ReadRequest) -> Model:
             roles = words.letters(len(functions), "function", "PU")
         with _companion(request.path, ".pvo") as words:
             sees = _read_sight(words, kinds)
+    _check_evidence(request, is_diagram)
     diagram = Diagram(unseen_are_hidden=is_diagram)
     for variable, size in enumerate(sizes):
         kind: Any = "chance" if kinds[variable] == "C" else "decision"
@@ -119,6 +121,21 @@ def _companion(path: str, extension: str) -> Iterator[_Words]:
         words.end()
 
 
+def _check_evidence(request: ReadRequest, is_diagram: bool) -> None:
+    """Evidence is a question about a network, but it would change a diagram's value."""
+    stems = (request.path, os.path.splitext(request.path)[0])
+    for beside in (stem + extension for stem in stems for extension in (".evid", ".EVID")):
+        if not os.path.isfile(beside):
+            continue
+        with in_file(beside):
+            if decode(read_bytes(beside), lenient=True).split() in _NO_EVIDENCE:
+                continue
+            if is_diagram:
+                raise InputError("evidence for an influence diagram is not supported; move this file away")
+        request.context.warn(f"the evidence in {beside} is not applied; use `query --given`")
+        return
+
+
 def _read_tables(text: str) -> tuple[bool, list[int], list[_Function]]:
     """Whether it is an influence diagram, the variables' sizes, and the functions."""
     words = _Words(text)
@@ -185,8 +202,10 @@ def _exact(words: Sequence[str], line: int) -> list[Fraction]:
 
 
 def _floats(words: Sequence[str], line: int) -> Sequence[float | Fraction]:
-    """Quickly where every word is an ordinary number."""
+    """Quickly where every word is an ordinary number, and none is so small that it would become 0."""
     try:
-        return [float(word) for word in words]
+        numbers = list(map(float, words))
     except ValueError:
         return _exact(words, line)
+    zeros = {word for word, number in zip(words, numbers, strict=True) if not number}
+    return _exact(words, line) if any(_exact(sorted(zeros), line)) else numbers

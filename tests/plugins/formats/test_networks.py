@@ -219,3 +219,23 @@ def test_pgmpy_is_imported_only_when_used():
         "import sys, riskbound as rb; rb.posterior(rb.load(sys.argv[1]), 'frost'); sys.exit('pgmpy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script, EXAMPLES / "greenhouse.bif"], check=False).returncode == 0
+
+
+ONE_COIN = {
+    "uai": "BAYES 1  2  1  1 0  2 {} 1",
+    "bif": "variable 0 {{ type discrete [ 2 ] {{ 0, 1 }}; }} probability ( 0 ) {{ table {}, 1; }}",
+    "xmlbif": "<BIF><NETWORK><VARIABLE><NAME>0</NAME><OUTCOME>0</OUTCOME><OUTCOME>1</OUTCOME></VARIABLE>"
+    "<DEFINITION><FOR>0</FOR><TABLE>{} 1</TABLE></DEFINITION></NETWORK></BIF>",
+}
+
+
+@pytest.mark.parametrize("extension", ONE_COIN)
+def test_a_probability_never_becomes_zero(extension, tmp_path):
+    path = tmp_path / f"coin.{extension}"
+    for word in ("1e-300", "0.0e+00"):
+        path.write_text(ONE_COIN[extension].format(word))
+        assert rb.load(path).variables[0].cases == ((None, (float(word), 1)),)
+    for word in ("1e-400", "1e-999"):
+        path.write_text(ONE_COIN[extension].format(word))
+        with pytest.raises(rb.InputError, match=r"coin.*:1: .*too small"):
+            rb.load(path)

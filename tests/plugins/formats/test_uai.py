@@ -62,3 +62,19 @@ def test_a_missing_companion_is_named(oil):
     oil.with_suffix(".pvo").unlink()
     with pytest.raises(rb.InputError, match=r"oil\.pvo"):
         rb.load(oil)
+
+
+@pytest.mark.parametrize("name", ["oil.evid", "oil.uai.evid"])
+def test_evidence_for_a_diagram_is_refused_unless_it_is_empty(oil, name):
+    oil.with_name(name).write_text("1\n0\n")
+    assert rb.solve(oil).expected_utility == close(22.5)
+    oil.with_name(name).write_text("1 0 2\n")
+    with pytest.raises(rb.InputError, match=f"{name}: evidence"):
+        rb.load(oil)
+
+
+def test_evidence_for_a_network_earns_a_warning(tmp_path):
+    (tmp_path / "n.uai").write_text("BAYES 1  2  1  1 0  2 0.2 0.8")
+    (tmp_path / "n.uai.evid").write_text("1 0 0")
+    with pytest.warns(UserWarning, match=r"n\.uai\.evid is not applied"):
+        assert rb.posterior(rb.load(tmp_path / "n.uai"), "0").probabilities[0] == close(0.2)

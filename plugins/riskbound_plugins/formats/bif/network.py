@@ -3,16 +3,17 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from riskbound import InputError
-from riskbound.plugin import Diagram, DiagramNode, Limits, brief, suggestion
+from riskbound.plugin import Diagram, DiagramNode, Fields, Limits, brief, suggestion
 from riskbound_plugins.formats.bif.syntax import Block, name_in, name_lists, read_blocks, split_outside_quotes
 
 _TYPE = re.compile(r"type\s+discrete\s*\[\s*([0-9]{1,9})\s*\]\s*\{(.*)\}", re.DOTALL)
 _ROW = re.compile(r"\((.*)\)(.*)", re.DOTALL)
 _WHOLE = re.compile(r"(table|default)\b(.*)", re.DOTALL)
+_WORD = re.compile(r'[^\s,"()\[\]]+')
 Key = tuple[object, ...]  # a state of each parent
 Rows = dict[Key | None, list[float]]  # None holds the default row
 
@@ -87,11 +88,15 @@ def _add_table(block: Block, diagram: Diagram) -> None:
         raise InputError(f"the table of {name} has over {Limits.TABLE_SIZE:,} entries")
     keys = list(itertools.product(*(parent.states for parent in parents)))
     rows: Rows = {}
+    by_label = _usual_labels(parents, keys)
     for text, line in block.statements:
-        with _at_line(line):
-            fresh = _rows_in(text, len(node.states), parents, keys)
-            if any(key in rows for key in fresh):
+        try:
+            fresh = _rows_in(text, len(node.states), parents, keys, by_label)
+            if not rows.keys().isdisjoint(fresh):
                 raise InputError("this row is given twice")
+        except InputError:
+            with _at_line(line):  # entered only now, since a table has thousands of rows
+                raise
         rows |= fresh
     table = []
     for key in keys:
@@ -124,9 +129,20 @@ def _variables_in(text: str, diagram: Diagram) -> list[str]:
     return next((names for names in lists if set(names) <= diagram.nodes.keys()), lists[0])
 
 
-def _rows_in(statement: str, size: int, parents: Sequence[DiagramNode], keys: Sequence[Key]) -> Rows:
+def _usual_labels(parents: Sequence[DiagramNode], keys: Sequence[Key]) -> dict[str, Key]:
+    """Each key by the label that most tools write for it, if the states are words that can be read in only one way."""
+    states = [[str(state) for state in parent.states] for parent in parents]
+    if not all(map(_WORD.fullmatch, itertools.chain(*states))):
+        return {}
+    return dict(zip(map(", ".join, itertools.product(*states)), keys, strict=True))
+
+
+def _rows_in(
+    statement: str, size: int, parents: Sequence[DiagramNode], keys: Sequence[Key], by_label: Mapping[str, Key]
+) -> Rows:
     if labelled := _ROW.fullmatch(statement):
-        return {_key(labelled[1], parents): _numbers(labelled[2], size)}
+        key = by_label.get(labelled[1]) or _key(labelled[1], parents)
+        return {key: _numbers(labelled[2], size)}
     whole = _WHOLE.fullmatch(statement)
     if whole is None:
         raise InputError(f"expected a row, `table` or `default` but found {brief(statement)}")
@@ -156,6 +172,8 @@ def _numbers(text: str, count: int) -> list[float]:
             numbers.append(float(word))
         except ValueError:
             raise InputError(f"expected a number but found {brief(word)}") from None
+        if not numbers[-1] and word.strip("0."):
+            Fields.probability(word)  # refuses one that is too small for a float
     if len(numbers) != count:
         raise InputError(f"expected {count} numbers but found {len(numbers)}")
     return numbers

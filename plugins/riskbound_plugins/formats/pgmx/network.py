@@ -115,15 +115,21 @@ def _potentials_by_subject(root: Element) -> dict[str, Element]:
 def _inform_decisions(diagram: Diagram, parents: Parents) -> None:
     """A decision sees its parents, and follows each decision with a path to it, even one that no table reads."""
     decisions = [name for name, node in diagram.nodes.items() if node.kind == "decision"]
-    if not decisions:
-        return
-    import networkx
-
-    towards_parents = networkx.DiGraph(parents)
     for name in decisions:
-        ancestors = networkx.descendants(towards_parents, name)
+        ancestors = _ancestors(name, parents)
         earlier = [other for other in decisions if other in ancestors and other not in parents[name]]
         diagram.nodes[name].parents = [*parents[name], *earlier]
+
+
+def _ancestors(name: str, parents: Parents) -> set[str]:
+    """The other variables with a path to it. The links may still hold a cycle."""
+    found = {name}
+    pending = [name]
+    while pending:
+        fresh = set(parents[pending.pop()]) - found
+        found |= fresh
+        pending += fresh
+    return found - {name}
 
 
 def _chance_node(name: str, potential: Element, states: States) -> DiagramNode:
