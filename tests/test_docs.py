@@ -1,42 +1,68 @@
-"""Every example in the manual runs, and every link leads somewhere."""
+"""Every example in the manual runs and prints what the page shows, and every link leads somewhere."""
 
 import re
-import shlex
-import shutil
 
 import pytest
 
-import riskbound as rb
-from conftest import EXAMPLES, ROOT
+import manual
+from conftest import ROOT, require
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCKS = [
-    pytest.param(language, code, id=f"{page.stem}-{language}")
-    for page in PAGES
-    for language, code in re.findall(r"^```(python|yaml|sh)\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
-    if language != "sh" or code.startswith("riskbound ")
-]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
-@pytest.mark.parametrize(("language", "code"), BLOCKS)
-def test_an_example_runs(language, code, cli, tmp_path):
-    if ".mzn" in code and not shutil.which("minizinc"):
-        pytest.skip("the minizinc program is not installed")
-    shutil.copytree(EXAMPLES, tmp_path / "examples")
-    if language == "python":
-        exec(code, {})  # it holds its own assertions
-    elif language == "yaml":
-        (tmp_path / "m.yaml").write_text(code)
-        assert rb.solve("m.yaml").status == "solved"
-    else:
-        for line in code.splitlines():
-            ran = cli(*shlex.split(line, comments=True)[1:])
-            assert ran.code == 0, ran.err
+@each_page
+def test_the_examples_print_what_the_page_shows(page):
+    require(compilation="mdd")  # without the compiled modules, every solve adds a warning
+    reader = manual.follow(page.read_text(encoding="utf-8"))
+    assert not reader.differences, "\n".join(f"line {each.line} gives\n{each.real}" for each in reader.differences)
+    if reader.left_out:
+        pytest.skip(reader.left_out[0])
 
 
-def test_links():
-    for page in PAGES:
-        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-            path = page.parent / (target or page.name)
-            assert path.exists(), f"{page.name} links to {target}"
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text(encoding="utf-8").lower()
+def anchors_of(page):
+    prose = manual.FENCE.sub("", page.read_text(encoding="utf-8"))
+    headings = re.findall(r"^#+ (.*)", prose, re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    prose = manual.FENCE.sub("", page.read_text(encoding="utf-8"))
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
+        path = page.parent / (target or page.name)
+        assert path.exists(), target
+        if anchor and not anchor.startswith("riskbound."):  # `make docs` checks those, which come from docstrings
+            assert anchor in anchors_of(path), f"{target}#{anchor}"
+
+
+@pytest.mark.parametrize(
+    ("stale", "fresh"),
+    [
+        ("```console\n$ echo a\nb\n```\n", "```console\n$ echo a\na\n```\n"),
+        ("```console\n$ seq 3\n...\n2\n```\n", "```console\n$ seq 3\n1\n2\n3\n```\n"),
+        ("```console\n$ exit 3\n$ echo $?\n0\n```\n", "```console\n$ exit 3\n$ echo $?\n3\n```\n"),
+        ("```python\nprint(1)\n```\n", "```python\nprint(1)\n```\n\n```text\n1\n```\n"),
+        ("```python\nprint(1)\n```\n```text\n2\n```\n", "```python\nprint(1)\n```\n```text\n1\n```\n"),
+    ],
+)
+def test_stale_output_is_noticed(stale, fresh):
+    assert manual.refreshed(stale) == fresh
+    assert not manual.follow(fresh).differences
+
+
+@pytest.mark.parametrize(
+    ("page", "complaint"),
+    [
+        ("```console\n$ false\n```\n", "exits with 1"),
+        ("```python\n1 / 0\n```\n", "division"),
+        ("```text\nSolved.\n```\n", "nothing runs"),
+        ("```yaml\n# idle.yaml\nformat: 1\n```\n", "no later example"),
+        ("```yaml\n# examples/commute.yaml\nformat: 7\n```\n", "does not say"),
+        ("```sh\nriskbound plugins\n```\n", "belongs in a console block"),
+        ("```sh\nmake coffee\n```\n", "no target"),
+    ],
+)
+def test_an_example_that_fails_or_is_not_run_is_noticed(page, complaint):
+    with pytest.raises(manual.BrokenExampleError, match=complaint):
+        manual.follow(page)
