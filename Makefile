@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 SOURCES := core plugins backends
 BUILD_INPUTS := pyproject.toml setup.py $(shell find $(SOURCES) -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: run test test-core test-plugins lint clean
+.PHONY: run test test-core test-plugins lint docs clean
 
 run: $(VENV)/installed
 	$(BIN)/riskbound solve examples/commute.yaml
@@ -25,8 +25,11 @@ lint: $(VENV)/lint-installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/docs-installed
+	$(BIN)/mkdocs build --strict
+
 clean:
-	rm -rf $(VENV) build .tox
+	rm -rf $(VENV) build site .tox
 	find $(SOURCES) -name '*.so' -delete
 
 $(VENV)/installed: $(BUILD_INPUTS)
@@ -37,4 +40,8 @@ $(VENV)/installed: $(BUILD_INPUTS)
 
 $(VENV)/lint-installed: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	touch $@
+
+$(VENV)/docs-installed: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
 	touch $@
