@@ -1,4 +1,4 @@
-"""What plugins and backends are written against. docs/plugins.md goes through it by topic."""
+"""What plugins and backends are written against. See docs/plugins.md and docs/api-plugins.md."""
 
 from typing import TYPE_CHECKING
 

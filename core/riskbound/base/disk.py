@@ -20,10 +20,18 @@ _MARKS = (
 
 
 def read_bytes(path: FilePath, most: int | None = Limits.FILE_BYTES) -> bytes:
-    """The whole content of a file, unpacked if it is packed with gzip, xz or bzip2.
+    """Read a whole file, and unpack it if it is packed with gzip, xz or bzip2.
 
-    A file that is missing is looked for under its packed names. Raises InputError if it cannot be read, or has over
-    `most` bytes. Where `most` is None, what is unpacked still has a limit, since a small file can unpack to any size.
+    Args:
+        path: The file. If it is missing, it is looked for under its packed names.
+        most: The most bytes to accept. With None, what is unpacked still has a limit, since a small file can unpack to
+            any size.
+
+    Returns:
+        The unpacked content.
+
+    Raises:
+        InputError: The file cannot be read or unpacked, or is too large.
     """
     stored = stored_as(os.fspath(path))
     with in_file(stored):
@@ -59,10 +67,17 @@ def _stored_bytes(path: FilePath, most: int | None) -> bytes:
 
 
 def decode(data: bytes, *, lenient: bool = False) -> str:
-    """UTF-8, UTF-16 or UTF-32 text with Unix line ends.
+    """Turn a file's bytes into text.
 
-    A legacy code page cannot be told from the bytes, so it raises an InputError unless the format is `lenient`:
-    one whose meaning is all in ASCII.
+    Args:
+        data: UTF-8, UTF-16 or UTF-32, with or without a byte order mark.
+        lenient: Replace the bytes that do not fit. It suits a format whose meaning is all in ASCII.
+
+    Returns:
+        The text, with Unix line ends.
+
+    Raises:
+        InputError: The bytes are in another encoding, and `lenient` is false.
     """
     encoding = _encoding_of(data)
     try:

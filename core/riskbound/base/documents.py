@@ -13,10 +13,18 @@ from riskbound.base.packing import without_packing_suffix
 
 
 def parse_document(text: str, path: str) -> Any:
-    """The JSON or YAML text as plain data, with a Decimal for each number that is not an integer.
+    """Parse JSON or YAML.
 
-    `path` is not opened. If it ends in .json, text that begins as JSON gets no second chance as YAML.
-    Raises InputError for empty or malformed text and for a key that appears twice.
+    Args:
+        text: The document.
+        path: Its file's name, which is not opened. If it ends in .json, text that begins as JSON gets no second chance
+            as YAML.
+
+    Returns:
+        Plain data, with a `Decimal` for each number that is not an integer.
+
+    Raises:
+        InputError: The text is empty or malformed, or has a key twice.
     """
     if not text.strip():
         raise InputError("the file is empty")
@@ -34,7 +42,13 @@ def parse_document(text: str, path: str) -> Any:
 
 @contextmanager
 def located(text: str) -> Iterator[None]:
-    """Add the line to an InputError about a place in the text. Only errors ask, so reading tracks no lines."""
+    """Add the line to any `InputError` from a `with` block, by finding the error's place in a document.
+
+    Only errors ask, so reading need track no lines. An error that already names a file is left alone.
+
+    Args:
+        text: The JSON or YAML that the block is reading.
+    """
     try:
         yield
     except InputError as error:

@@ -34,7 +34,7 @@ def address_space_cap() -> int | None:
 
 
 def memory_room() -> int:
-    """About how many more bytes this process can reserve and use."""
+    """Return about how many bytes can be reserved: the machine's or container's memory, or what `ulimit` leaves."""
     room = _machine_bytes()
     if (cap := address_space_cap()) is not None:
         import psutil

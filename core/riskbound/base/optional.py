@@ -7,9 +7,14 @@ from riskbound.base.memory import is_out_of_memory
 
 
 def needs_module(module: str, hint: str | None = None) -> Callable[[], str | None]:
-    """A `PluginInfo.unavailable` check for a plugin that cannot run without the module.
+    """Make a `PluginInfo.unavailable` check for a plugin that cannot run without a module.
 
-    `hint` says how to get it. Without one, the module is taken to be a compiled part of the plugin.
+    Args:
+        module: The name to import. The check imports it.
+        hint: How to get it. Without one, the module is taken to be a compiled part of the plugin.
+
+    Returns:
+        A function that gives the reason why the import fails, or None if it succeeds.
     """
 
     def reason() -> str | None:

@@ -23,7 +23,15 @@ if os.getppid() == int(sys.argv[1]):
 
 
 def tied_command(command: Sequence[str]) -> list[str]:
-    """The command, changed so that on Linux it is killed when the thread that starts it ends, however that ends."""
+    """Keep another program from outliving the solve.
+
+    Args:
+        command: The program and its arguments.
+
+    Returns:
+        The command to give to `subprocess`. On Linux it is killed when the thread that starts it ends, however that
+        ends. Elsewhere it is unchanged.
+    """
     if sys.platform != "linux" or not sys.executable:
         return list(command)
     return [sys.executable, "-I", "-S", "-c", _TIE_AND_RUN, str(os.getpid()), *command]

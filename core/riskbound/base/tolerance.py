@@ -3,10 +3,10 @@
 import decimal
 from fractions import Fraction
 
-# Values that differ by less than this share are equal.
 TIE = 1e-12
-# Stands in for a positive probability that underflowed, so that it is never taken for zero.
+"""Values that differ by less than this share are equal."""
 TINY = 5e-324
+"""Stands in for a positive probability that underflowed, so that it is never taken for zero."""
 # For sums of products that floats would lose, whatever context the host has set for its own decimals.
 WIDE_DECIMALS = decimal.Context(prec=34, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[decimal.InvalidOperation])
 
@@ -17,7 +17,15 @@ def at_least(value: float, needed: float) -> bool:
 
 
 def acceptable(success: float, risk_bound: float | None) -> bool:
-    """Whether this probability of success is above 0 and, up to rounding, within the risk bound if any."""
+    """Say whether a probability of success earns the status "solved".
+
+    Args:
+        success: The policy's probability of success.
+        risk_bound: The greatest probability of failure that is allowed, or None.
+
+    Returns:
+        Whether it is above 0 and, up to rounding, within the risk bound.
+    """
     return success > 0 and (risk_bound is None or at_least(success, 1 - risk_bound))
 
 
@@ -36,8 +44,16 @@ class _Endless(float):
 
 
 ENDLESS: float = _Endless("inf")
+"""An infinity to which any integer may be added, even one too large for a float."""
 
 
 def simplest(number: Fraction | int) -> Fraction | int:
-    """The number, as an integer if it is one."""
+    """Tidy an exact number for a result.
+
+    Args:
+        number: A cost or a time, for instance.
+
+    Returns:
+        An `int` if the number is whole, and else the number itself.
+    """
     return number.numerator if number.denominator == 1 else number

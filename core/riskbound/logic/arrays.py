@@ -21,7 +21,18 @@ _CONNECTIVES: dict[type, Any] = {n.And: np.logical_and, n.Or: np.logical_or, n.I
 
 
 def table_shape(scope: Sequence[str], sizes: Mapping[str, int]) -> tuple[int, ...]:
-    """The size of each variable in the scope. Raises UnsupportedError if such a table is too large."""
+    """Check that a table of your own is small enough to make.
+
+    Args:
+        scope: The variable of each axis.
+        sizes: Each variable's number of values, as in `problem.sizes`.
+
+    Returns:
+        The length of each axis.
+
+    Raises:
+        UnsupportedError: It would have over `Limits.TABLE_SIZE` entries, or over `Limits.TABLE_AXES` axes.
+    """
     shape = tuple(sizes[name] for name in scope)
     if math.prod(shape) > Limits.TABLE_SIZE or len(shape) > Limits.TABLE_AXES:
         raise UnsupportedError(f"this needs a table over {listing(scope)}, with over {Limits.TABLE_SIZE:,} entries")
@@ -29,10 +40,18 @@ def table_shape(scope: Sequence[str], sizes: Mapping[str, int]) -> tuple[int, ..
 
 
 def truth_table(formula: n.Formula, scope: Sequence[str], sizes: Mapping[str, int]) -> Array:
-    """A read-only array of the formula's truth, with one axis for each name in the scope.
+    """Evaluate a formula at every combination of values.
 
-    The scope must hold every variable that the formula reads, and `sizes` gives their numbers of values.
-    Raises UnsupportedError if the table is too large.
+    Args:
+        formula: A formula of any kind.
+        scope: The variable of each axis. It must have every variable that the formula reads.
+        sizes: Each variable's number of values, as in `problem.sizes`.
+
+    Returns:
+        A read-only numpy array of truths.
+
+    Raises:
+        UnsupportedError: The table is too large for `table_shape`.
     """
     shape = table_shape(scope, sizes)
     grids: dict[Any, Array] = dict(zip(scope, np.indices(shape, sparse=True), strict=True))

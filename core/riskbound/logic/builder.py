@@ -15,13 +15,28 @@ _ONES = re.compile("1+")
 
 
 class Algebra(Protocol):
-    """Boolean functions of the problem's variables. They support `&`, `|`, `~`, `==` and hashing."""
+    """What a `Builder` needs of your diagrams or gates.
+
+    Its functions are Boolean functions of the problem's variables. They must support `&`, `|`, `~`, `==` and hashing.
+
+    Attributes:
+        true: The function that always holds.
+        false: The function that never does.
+    """
 
     true: Any
     false: Any
 
     def select(self, variable: str, branches: Sequence[Any]) -> Any:
-        """The function that is `branches[i]` where the variable has value index i."""
+        """Branch on a variable.
+
+        Args:
+            variable: The slot's name.
+            branches: A function for each of its value indices.
+
+        Returns:
+            The function that is `branches[i]` where the variable has value index i.
+        """
 
 
 class Truth(enum.Flag):
@@ -45,9 +60,13 @@ class _Point:
 
 
 class Builder:
-    """Calling it gives a formula's function in the algebra, and builds each node only once.
+    """Builds any formula in your own diagrams or gates.
 
-    `sizes` gives each variable's number of values, in the algebra's order.
+    `builder(formula)` gives the formula's function in the algebra. Each node is built only once.
+
+    Args:
+        algebra: Makes the functions.
+        sizes: Each variable's number of values, in the algebra's order. Usually it is `problem.sizes`.
     """
 
     def __init__(self, algebra: Algebra, sizes: Mapping[str, int]) -> None:
@@ -67,7 +86,15 @@ class Builder:
         return self._built[formula]
 
     def member(self, variable: str, mask: int) -> Any:
-        """The function that is true where the variable's value index is in the mask."""
+        """Build a test of one variable.
+
+        Args:
+            variable: The slot's name.
+            mask: Bit i is set if value index i passes.
+
+        Returns:
+            The function that is true where the variable passes.
+        """
         if (variable, mask) not in self._members:
             branches = [self.false] * self.sizes[variable]
             for run in _ONES.finditer(bin(mask)[:1:-1]):
@@ -76,11 +103,25 @@ class Builder:
         return self._members[variable, mask]
 
     def at(self, known: Mapping[str, int]) -> "Builder":
-        """A builder for formulas over these variables alone, which have these value indices."""
+        """Make a builder that evaluates formulas at one assignment.
+
+        Args:
+            known: The value index of every variable that those formulas read.
+
+        Returns:
+            A builder whose only functions are its `true` and its `false`.
+        """
         return Builder(_Point(known), {name: self.sizes[name] for name in known})
 
     def top(self, node: n.Node) -> int:
-        """The position of the earliest variable that the node reads."""
+        """Find the earliest variable that a node reads.
+
+        Args:
+            node: A formula or a term.
+
+        Returns:
+            That variable's position in `sizes`, or the number of variables if it reads none.
+        """
         if node not in self._tops:
             below = map(self.top, node.operands())
             own = map(self.positions.__getitem__, node.own_variables())
@@ -88,9 +129,16 @@ class Builder:
         return self._tops[node]
 
     def conjunction(self, formulas: Iterable[n.Formula], progress: Callable[[int, int], None] | None = None) -> Any:
-        """The function of all the formulas together. `progress(done, total)` is called before each step.
+        """Build formulas that must all hold.
 
         It conjoins from the last variable up, so that each step works near the root of the result.
+
+        Args:
+            formulas: The formulas, in any order.
+            progress: Called as `progress(done, total)` before each step.
+
+        Returns:
+            One function for all of them.
         """
         groups: dict[int, list[Any]] = {}
         for top, function in self.conjuncts(formulas):
@@ -103,7 +151,14 @@ class Builder:
         return result
 
     def conjuncts(self, formulas: Iterable[n.Formula]) -> Iterator[tuple[int, Any]]:
-        """Functions whose conjunction is that of the formulas, each with its earliest position."""
+        """Build formulas in pieces, for a caller that conjoins them in its own order.
+
+        Args:
+            formulas: The formulas that must all hold.
+
+        Yields:
+            The position of a piece's earliest variable, and the piece's function.
+        """
         bounded_sums = []
         for formula in n.conjuncts(*formulas):
             if isinstance(formula, n.Within):

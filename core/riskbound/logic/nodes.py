@@ -15,20 +15,28 @@ class Node:
     """A formula or a term."""
 
     def operands(self) -> Sequence[Node]:
-        """The nodes directly under this one."""
+        """Return the nodes directly under this one."""
         return ()
 
     def own_variables(self) -> Sequence[str]:
-        """The variables that it reads itself, and not through an operand."""
+        """Return the variables that it reads itself, and not through an operand."""
         return ()
 
 
 class Formula(Node):
-    """True or false under an assignment."""
+    """A node that is true or false under an assignment.
+
+    Nodes name variables by text, values by index, and sets of values by bit mask. They compare by identity, and equal
+    parts of a model are one node. A later release may add kinds of node.
+    """
 
 
 class Term(Node):
-    """An integer under an assignment."""
+    """A node that is an integer under an assignment.
+
+    `min`, `max`, `if`, `//`, `%` and derived values are terms whose classes are not public. `holds`, `decide`,
+    `extent`, `Builder` and `truth_table` take them all.
+    """
 
 
 class Reference(Term):
@@ -50,12 +58,19 @@ class Constant(Formula):
 
 
 TRUE = Constant(True)
+"""The formula that always holds. Test for it with `is`."""
 FALSE = Constant(False)
+"""The formula that never holds."""
 
 
 @dataclass(frozen=True, eq=False)
 class Member(Formula):
-    """The variable's value is one of those in the mask, in which bit i stands for value index i."""
+    """Holds where a variable has one of some values.
+
+    Attributes:
+        variable: The slot's name.
+        mask: Bit i is set if value index i is among them.
+    """
 
     variable: str
     mask: int
@@ -66,12 +81,21 @@ class Member(Formula):
 
 
 class Active(Member):
-    """The variable has a value: the mask is its whole domain."""
+    """Holds where a conditional variable has a value. It is the `Member` of the whole domain.
+
+    Attributes:
+        variable: The slot's name.
+        mask: Has the bit of every value but the inactive one.
+    """
 
 
 @dataclass(frozen=True, eq=False)
 class Not(Formula):
-    """The operand is false. `negation` makes one only where it is needed."""
+    """Holds where another formula does not. `negation` makes one only where it is needed.
+
+    Attributes:
+        operand: The formula that is denied.
+    """
 
     operand: Formula
 
@@ -95,20 +119,38 @@ class Connective(Formula):
 
 
 class And(Connective):
-    """Every part holds. `all_of` makes one."""
+    """Holds where every part does. `all_of` makes one.
+
+    Attributes:
+        parts: The conjuncts.
+    """
 
 
 class Or(Connective):
-    """Some part holds. `any_of` makes one."""
+    """Holds where some part does. `any_of` makes one.
+
+    Attributes:
+        parts: The disjuncts.
+    """
 
 
 class Iff(Connective):
-    """The parts joined by <->: an even number of them is false."""
+    """Holds where an even number of the parts is false. So two parts must agree.
+
+    Attributes:
+        parts: The formulas that `<->` joins.
+    """
 
 
 @dataclass(frozen=True, eq=False)
 class Within(Formula):
-    """low <= term <= high."""
+    """Holds where `low <= term <= high`.
+
+    Attributes:
+        term: The integer that is bounded.
+        low: The least value allowed.
+        high: The greatest value allowed.
+    """
 
     term: Term
     low: int
@@ -121,7 +163,11 @@ class Within(Formula):
 
 @dataclass(frozen=True, eq=False)
 class Distinct(Formula):
-    """No two of the terms are equal: `alldifferent` in the formula language."""
+    """Holds where no two terms are equal. It is `alldifferent` in the formula language.
+
+    Attributes:
+        terms: The integers that must differ.
+    """
 
     terms: tuple[Term, ...]
 
@@ -132,7 +178,12 @@ class Distinct(Formula):
 
 @dataclass(frozen=True, eq=False)
 class Rows(Formula):
-    """The variables' value indices form one of the rows."""
+    """Holds where some variables' value indices form one of the listed rows.
+
+    Attributes:
+        variables: The slot of each column.
+        rows: The allowed combinations.
+    """
 
     variables: tuple[str, ...]
     rows: frozenset[tuple[int, ...]]
@@ -144,7 +195,12 @@ class Rows(Formula):
 
 @dataclass(frozen=True, eq=False)
 class Cnf(Formula):
-    """Each clause has a true literal. Literal k says that variable k, from 1, has index 1; -k, that it has not."""
+    """Holds where each clause has a true literal.
+
+    Attributes:
+        variables: The slots that the literals count, from 1.
+        clauses: In each, literal k says that variable k has value index 1, and -k that it has not.
+    """
 
     variables: tuple[str, ...]
     clauses: tuple[tuple[int, ...], ...]
@@ -158,7 +214,11 @@ class Cnf(Formula):
 class SelfBuilding(Formula):
     """A constraint too large to write out, which builds itself in the compiler's algebra.
 
-    `build` takes a Builder and returns the constraint's function in that builder's algebra.
+    A temporal stage may add one.
+
+    Attributes:
+        variables: Every slot that it may read.
+        build: Takes a `Builder`, and returns the constraint's function in that builder's algebra.
     """
 
     variables: tuple[str, ...]
@@ -171,7 +231,12 @@ class SelfBuilding(Formula):
 
 @dataclass(frozen=True, eq=False)
 class Lookup(Term):
-    """The number that stands for the variable's value: `numbers[i]` for value index i."""
+    """The number that stands for a variable's value.
+
+    Attributes:
+        variable: The slot's name.
+        numbers: The number for each value index.
+    """
 
     variable: str
     numbers: Sequence[int]
@@ -183,7 +248,11 @@ class Lookup(Term):
 
 @dataclass(frozen=True, eq=False)
 class Indicator(Term):
-    """1 where the formula holds, and 0 elsewhere."""
+    """1 where a formula holds, and 0 elsewhere.
+
+    Attributes:
+        formula: The formula that is counted.
+    """
 
     formula: Formula
 
@@ -194,7 +263,12 @@ class Indicator(Term):
 
 @dataclass(frozen=True, eq=False)
 class Sum(Term):
-    """The constant plus weight * term for each (weight, term) in the parts. With no parts it is a number."""
+    """A constant plus weighted terms. With no parts it is a plain number.
+
+    Attributes:
+        constant: The number that the parts are added to.
+        parts: Pairs of a weight and the term that it multiplies.
+    """
 
     constant: int
     parts: tuple[tuple[int, Term], ...]
@@ -206,7 +280,11 @@ class Sum(Term):
 
 @dataclass(frozen=True, eq=False)
 class Product(Term):
-    """The factors multiplied. A constant factor is written as a Sum's weight instead."""
+    """Terms multiplied together.
+
+    Attributes:
+        factors: The terms. A constant factor is written as a `Sum`'s weight instead.
+    """
 
     factors: tuple[Term, ...]
 
@@ -217,7 +295,11 @@ class Product(Term):
 
 @dataclass(frozen=True, eq=False)
 class Absolute(Term):
-    """The term's distance from 0."""
+    """A term's distance from 0.
+
+    Attributes:
+        term: The term whose sign is dropped.
+    """
 
     term: Term
 
@@ -228,7 +310,12 @@ class Absolute(Term):
 
 @dataclass(frozen=True, eq=False)
 class Cases(Term):
-    """The number of the first case whose formula holds, or else `default`."""
+    """The number of the first case whose formula holds.
+
+    Attributes:
+        cases: Pairs of a formula and its number.
+        default: The number where none holds.
+    """
 
     cases: tuple[tuple[Formula, int], ...]
     default: int
@@ -239,19 +326,40 @@ class Cases(Term):
 
 
 def negation(formula: Formula) -> Formula:
-    """The opposite formula, with constants and double negations worked out."""
+    """Deny a formula.
+
+    Args:
+        formula: Any formula.
+
+    Returns:
+        Its opposite, with constants and double negations worked out.
+    """
     if isinstance(formula, Constant):
         return FALSE if formula.value else TRUE
     return formula.operand if isinstance(formula, Not) else Not(formula)
 
 
 def all_of(parts: Iterable[Formula]) -> Formula:
-    """The conjunction, flattened and without constants or repeats. TRUE if there are no parts."""
+    """Join formulas by "and".
+
+    Args:
+        parts: The formulas that must all hold.
+
+    Returns:
+        The conjunction, flattened and without constants or repeats. It is `TRUE` if there are no parts.
+    """
     return _connect(And, parts, TRUE, FALSE)
 
 
 def any_of(parts: Iterable[Formula]) -> Formula:
-    """The disjunction, flattened and without constants or repeats. FALSE if there are no parts."""
+    """Join formulas by "or".
+
+    Args:
+        parts: The formulas of which one must hold.
+
+    Returns:
+        The disjunction, flattened and without constants or repeats. It is `FALSE` if there are no parts.
+    """
     return _connect(Or, parts, FALSE, TRUE)
 
 
@@ -270,12 +378,26 @@ def _connect(kind: type[Connective], parts: Iterable[Formula], neutral: Formula,
 
 
 def top_conjuncts(formula: Formula) -> Sequence[Formula]:
-    """The parts of a conjunction, each left whole; else the formula alone."""
+    """Split a formula at its outermost "and".
+
+    Args:
+        formula: Any formula.
+
+    Returns:
+        The parts of an `And`, each left whole, or else the formula alone.
+    """
     return formula.parts if isinstance(formula, And) else (formula,)
 
 
 def conjuncts(*formulas: Formula) -> Iterator[Formula]:
-    """The smallest formulas whose conjunction is theirs: alldifferent by pairs, and a CNF by clauses."""
+    """Split formulas into the smallest ones that must all hold.
+
+    Args:
+        *formulas: An `And` among them is split into its parts, a `Distinct` into pairs, and a `Cnf` into clauses.
+
+    Yields:
+        Formulas whose conjunction is that of the given ones.
+    """
     pending = list(reversed(formulas))
     while pending:
         formula = pending.pop()
@@ -318,10 +440,15 @@ def walk(*roots: Node) -> Iterator[Node]:
 
 
 def variables_of(*roots: Node, met: set[Node] | None = None) -> list[str]:
-    """The names that the formulas or terms read, each once, in an order that is the same on every run.
+    """List the variables that formulas or terms read.
 
-    A derived value may read a whole history. Where calls share a set `met`, it stands for just one of its variables
-    from the second time on, which is enough to tell what is connected.
+    Args:
+        *roots: The formulas and terms.
+        met: A set to share between calls, empty at first. A derived value may read a whole history. With this set it
+            stands for just one of its variables from the second time on, which is enough to tell what is connected.
+
+    Returns:
+        Each name once, in an order that is the same on every run.
     """
     if met is None:
         return list(dict.fromkeys(name for node in walk(*roots) for name in node.own_variables()))
@@ -330,12 +457,36 @@ def variables_of(*roots: Node, met: set[Node] | None = None) -> list[str]:
 
 
 def indices_in(mask: int) -> list[int]:
-    """The positions of the set bits, lowest first."""
+    """Turn a mask into value indices.
+
+    Args:
+        mask: Bit i stands for index i.
+
+    Returns:
+        The positions of the set bits, lowest first.
+
+    Examples:
+        >>> from riskbound.plugin import indices_in
+        >>> indices_in(0b1101)
+        [0, 2, 3]
+    """
     lowest_first = bin(mask)[:1:-1]  # through text, since each shift would copy a long mask
     return [index for index, bit in enumerate(lowest_first) if bit == "1"]
 
 
 def mask_of(flags: Iterable[bool]) -> int:
-    """The mask whose bit i is set where flag i is true."""
+    """Make a mask.
+
+    Args:
+        flags: For each value index in turn, whether it belongs.
+
+    Returns:
+        The integer whose bit i is set where flag i is true.
+
+    Examples:
+        >>> from riskbound.plugin import mask_of
+        >>> bin(mask_of([True, False, True, True]))
+        '0b1101'
+    """
     lowest_first = "".join(["1" if flag else "0" for flag in flags])
     return int(lowest_first[::-1] or "0", 2)

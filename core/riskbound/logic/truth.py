@@ -8,12 +8,26 @@ from riskbound.logic.builder import Builder, Truth
 from riskbound.logic.derived import Derived
 from riskbound.logic.operations import Operation
 
-Assignment = Mapping[str, int]  # each variable's value index
+Assignment = Mapping[str, int]
+"""Each variable's value index, by name."""
 Masks = Mapping[str, int]  # each variable's possible value indices, as bits
 
 
 def holds(formula: n.Formula, assignment: Assignment) -> bool:
-    """The truth of a formula, given the value index of every variable that it reads."""
+    """Evaluate a formula at one assignment.
+
+    Args:
+        formula: A formula of any kind.
+        assignment: The value index of every variable that it reads.
+
+    Returns:
+        Whether it is true there.
+
+    Examples:
+        >>> from riskbound.plugin import Member, holds
+        >>> holds(Member("x", 0b110), {"x": 2})
+        True
+    """
     match formula:
         case n.Member():
             return bool(formula.mask >> assignment[formula.variable] & 1)
@@ -98,10 +112,22 @@ def masks_given(known: Assignment, sizes: Mapping[str, int]) -> Masks:
 
 
 def decide(formula: n.Formula, masks: Masks) -> bool | None:
-    """The truth of a formula whichever values in the masks are taken, or None when that is not evident.
+    """Evaluate a formula while some variables still have several possible values.
 
-    `masks` gives the possible value indices of each variable as bits. The parts of a formula are judged one by one,
-    so the answer may be None where a search would find one. It never is once each variable has a single value.
+    The parts of a formula are judged one by one, so the answer may be None where a search would find one. It never is
+    once each variable has a single value.
+
+    Args:
+        formula: A formula of any kind.
+        masks: The possible value indices of each variable that it reads, as bits.
+
+    Returns:
+        Its truth whichever of those values are taken, or None when that is not evident.
+
+    Examples:
+        >>> from riskbound.plugin import Member, decide
+        >>> [decide(Member("x", 0b110), {"x": mask}) for mask in (0b110, 0b001, 0b011)]
+        [True, False, None]
     """
     match formula:
         case n.Member():
@@ -134,9 +160,14 @@ def decide(formula: n.Formula, masks: Masks) -> bool | None:
 
 
 def extent(term: n.Term, masks: Masks | None = None) -> tuple[int, int]:
-    """A low and a high bound on a term, over the values in the masks or else over all values.
+    """Bound a term.
 
-    The bounds need not be reached where a variable occurs twice.
+    Args:
+        term: A term of any kind.
+        masks: The possible value indices of each variable that it reads, as bits. By default all are possible.
+
+    Returns:
+        A low and a high bound. They need not be reached, as where a variable occurs twice.
     """
     match term:
         case n.Lookup():

@@ -21,11 +21,19 @@ Row = tuple[float, ...]
 class Slot:
     """A variable of a problem. A stage keeps the name and the value indices of each slot that it is given.
 
-    `rows` pairs guards with weights; the first guard that holds applies, and the last is TRUE. The weights
-    are a chance variable's probabilities, or 1 and 0 for the options that a decision may and may not take.
+    An auxiliary slot is one that a stage adds. It stands after the variables that its definition reads, and its one row
+    multiplies the probability of the last user variable before it.
 
-    An `auxiliary` slot has index 1 exactly where its `definition` holds. It stands after the variables that
-    the definition reads, and its one row multiplies the probability of the last user variable before it.
+    Attributes:
+        name: What formulas call it.
+        kind: "decision", "chance" or "auxiliary".
+        size: How many values its domain has. The inactive value is not counted, and has this index.
+        rows: Pairs of a guard and a weight for each value. The first guard that holds applies, and the last is `TRUE`.
+            The weights are a chance variable's probabilities, or 1 and 0 for the options that a decision may and may
+            not take.
+        active: Where it has a value of its domain.
+        observed: False for a hidden chance variable.
+        definition: An auxiliary slot has index 1 exactly where this holds.
     """
 
     name: str
@@ -46,7 +54,14 @@ class Slot:
         return variables_of(self.active, *(guard for guard, _ in self.rows))
 
     def weights(self, assignment: Assignment) -> Row:
-        """The weight of each value after earlier ones, with the inactive value where there is one."""
+        """Find the row that applies.
+
+        Args:
+            assignment: The value index of each of its `parents`.
+
+        Returns:
+            The weight of each value, with the inactive value last where there is one.
+        """
         if self.active is not TRUE:
             return _with_inactive_value(self).weights(assignment)
         return next(row for guard, row in self.rows if holds(guard, assignment))
@@ -54,7 +69,12 @@ class Slot:
 
 @dataclass(frozen=True)
 class Rule:
-    """A formula that success requires, with the place in the model that it comes from."""
+    """A condition for success.
+
+    Attributes:
+        formula: What must hold.
+        origin: The path of keys and indices to the item of the model that it comes from.
+    """
 
     formula: Formula
     origin: Place = ()
@@ -62,10 +82,18 @@ class Rule:
 
 @dataclass(frozen=True)
 class Link:
-    """low <= time(end) - time(start) <= high, in ticks, wherever the guard holds. None is no bound.
+    """A temporal constraint, which says that `low <= time(end) - time(start) <= high`.
 
-    The world picks the length of a `contingent` link. It is drawn from the `distribution`, cut to the bounds, if there
-    is one, which is in the model's own unit. `origin` is the place in the model that the link comes from.
+    Attributes:
+        start: The event that it is measured from.
+        end: The event that it is measured to.
+        low: The least length in ticks, or None for no bound.
+        high: The greatest length in ticks, or None for no bound.
+        guard: Where it applies.
+        contingent: Whether the world picks its length.
+        origin: The path of keys and indices to the item of the model that it comes from.
+        distribution: What a contingent length is drawn from, if that is known. It is in the model's own unit, and is
+            cut to the bounds.
     """
 
     start: str
@@ -78,7 +106,11 @@ class Link:
     distribution: Distribution | None = None
 
     def arcs(self) -> list[tuple[str, str, int]]:
-        """Its distance-graph arcs (u, v, w), each meaning time(v) - time(u) <= w."""
+        """Write its bounds as arcs of a distance graph.
+
+        Returns:
+            A triple `(u, v, w)` for each bound, which means `time(v) - time(u) <= w`.
+        """
         arcs = []
         if self.high is not None:
             arcs.append((self.start, self.end, self.high))
@@ -87,7 +119,14 @@ class Link:
         return arcs
 
     def in_finer_ticks(self, factor: int) -> "Link":
-        """The same link where `factor` ticks make one of the present ones."""
+        """Change its unit.
+
+        Args:
+            factor: How many new ticks make one of the present ones.
+
+        Returns:
+            The link with its bounds multiplied.
+        """
         low = None if self.low is None else self.low * factor
         high = None if self.high is None else self.high * factor
         return replace(self, low=low, high=high)
@@ -95,7 +134,12 @@ class Link:
 
 @dataclass(frozen=True)
 class Charge:
-    """An amount paid wherever the guard holds."""
+    """A cost. One that the model gives as an expression arrives as several charges.
+
+    Attributes:
+        guard: Where it is paid.
+        amount: How much is paid, exactly.
+    """
 
     guard: Formula
     amount: Fraction
@@ -103,10 +147,21 @@ class Charge:
 
 @dataclass(frozen=True)
 class Problem:
-    """A model as stages and engines take it. Change it with `dataclasses.replace`.
+    """A model as stages and engines take it. It is immutable, so change it with `dataclasses.replace`.
 
-    Slots stand in the order in which they get their values. An outcome succeeds where every rule holds and the links
-    whose guards hold have a schedule. `tick` is the length of one unit of a link.
+    An outcome succeeds where every rule holds, and the links whose guards hold have a schedule.
+
+    Attributes:
+        slots: The variables, in the order in which they get their values.
+        rules: The formulas that success requires.
+        links: The temporal constraints.
+        charges: The costs, which add up.
+        risk_bound: The greatest probability of failure that is acceptable, or None.
+        tick: The length of one unit of a link, in the model's own unit.
+        unprepared: Features of the model that the other fields cannot express.
+        epsilon: By what share a cost under a risk bound may exceed the least, if finding that is too much work.
+        curve: Whether a compiler should also note the whole curve of risk against cost.
+        state_depth: The length of the longest chain of derived values that its formulas read, or 0.
     """
 
     slots: tuple[Slot, ...]
@@ -115,10 +170,10 @@ class Problem:
     charges: tuple[Charge, ...] = ()
     risk_bound: float | None = None
     tick: Fraction = Fraction(1)
-    unprepared: frozenset[str] = frozenset()  # features of the model that the other fields cannot express
-    epsilon: float = 0.01  # by what share a risk-bounded cost may exceed the least, if finding that is too much work
-    curve: bool = False  # whether a compiler should also note the whole curve of risk against cost
-    state_depth: int = 0  # the length of the longest chain of values that its formulas carry over
+    unprepared: frozenset[str] = frozenset()
+    epsilon: float = 0.01
+    curve: bool = False
+    state_depth: int = 0
 
     @cached_property
     def sizes(self) -> dict[str, int]:
@@ -157,23 +212,45 @@ class Problem:
         return [int(charge.amount * unit) for charge in self.charges], unit
 
     def in_units(self, times: Mapping[str, int]) -> dict[str, int | Fraction]:
-        """Times in ticks as times in the model's own unit, earliest first."""
+        """Turn a schedule into the model's own unit.
+
+        Args:
+            times: Each event's time in ticks.
+
+        Returns:
+            Each event's exact time, earliest first.
+        """
         in_order = sorted(times, key=times.__getitem__)
         return {event: simplest(times[event] * self.tick) for event in in_order}
 
     def unused_name(self, wish: str) -> str:
-        """A name for a new slot: the wish, with primes added until no slot has it."""
+        """Find a name for a new slot.
+
+        Args:
+            wish: The name to start from.
+
+        Returns:
+            The wish, with primes added until no slot has it.
+        """
         while wish in self.sizes:
             wish += "'"
         return wish
 
     def without_conditionals(self) -> "Problem":
-        """The same problem with every slot always active, and being inactive as one more value."""
+        """Make being inactive one more value.
+
+        Returns:
+            The same problem with every slot always active.
+        """
         slots = (slot if slot.active is TRUE else _with_inactive_value(slot) for slot in self.slots)
         return replace(self, slots=tuple(slots))
 
     def without_state(self) -> "Problem":
-        """The problem without the rules, charges and guards that read derived values, which `Registers` can follow."""
+        """Leave out what `Registers` can follow.
+
+        Returns:
+            The problem without the rules, charges and guards that read derived values.
+        """
         return self._without_state if self.state_depth else self
 
     @cached_property
@@ -189,7 +266,14 @@ class Problem:
         return replace(self, slots=slots, rules=tuple(rules), charges=charges, state_depth=0)
 
     def rewritten(self, rewrite: Callable[[Formula], Formula]) -> "Problem":
-        """The problem with every formula passed through `rewrite`."""
+        """Pass every formula through a function.
+
+        Args:
+            rewrite: Called on each rule, guard, condition of activity and definition as a whole, not on its parts.
+
+        Returns:
+            The problem with the formulas that it gave.
+        """
         slots = tuple(
             replace(
                 slot,

@@ -29,11 +29,14 @@ class _Meter(NamedTuple):
 
 
 class Registers:
-    """What a set of states must remember for the formulas of a problem that read derived values.
+    """Follows the formulas that read derived values, for many states at once.
 
     It begins with one state. For each slot in turn, ask for its `rows`, give it values with `branch` or `follow`, and
     read what has become of the `rules` and the `charges`. States with equal `columns` have the same future as far as
-    these formulas go. All the other formulas are those of `problem.without_state()`.
+    these formulas go.
+
+    Args:
+        problem: The whole problem. The formulas that are not followed here are those of `problem.without_state()`.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -81,7 +84,14 @@ class Registers:
         return self._position < self._last_rule
 
     def rows(self, position: int) -> Array | None:
-        """The row of the next slot in each state, or an auxiliary slot's value. None if it reads no derived value."""
+        """Find which of the next slot's rows applies.
+
+        Args:
+            position: The slot's place in the problem's order.
+
+        Returns:
+            The row's number in each state, or an auxiliary slot's value. None if the slot reads no derived value.
+        """
         if position not in self._guards:
             return None
         count = int(np.prod(self._shape))
@@ -91,23 +101,40 @@ class Registers:
         return np.asarray(np.stack([*truths, np.ones(count, bool)]).argmax(axis=0))
 
     def branch(self, position: int) -> None:
-        """Replace each state by one for each value of the slot, the values of one state side by side."""
+        """Replace each state by one for each value of the next slot. Those from one state stand side by side.
+
+        Args:
+            position: The slot's place in the problem's order.
+        """
         self._held = {step: column[:, None] for step, column in self._held.items()}
         self._shape = (int(np.prod(self._shape)), self._sizes[position])
         self._take(position, np.arange(self._sizes[position]))
 
     def follow(self, position: int, values: Array) -> None:
-        """Give the slot one value in each state."""
+        """Give the next slot one value in each state.
+
+        Args:
+            position: The slot's place in the problem's order.
+            values: Its value index in each state.
+        """
         self._shape = (len(values),)
         self._take(position, values)
 
     def rules(self) -> Array | None:
-        """In each state, whether the rules that the last slot has settled all hold. None if it has settled none."""
+        """Judge the rules that the last slot has settled.
+
+        Returns:
+            For each state, whether they all hold. None if the slot has settled none.
+        """
         truths = [self._flat(self._fresh[step]) for step in self._rules.get(self._position, ())]
         return np.logical_and.reduce(truths) if truths else None
 
     def charges(self) -> Iterator[tuple[Fraction, Array]]:
-        """Each amount that the last slot has settled, with how many times it is paid in each state."""
+        """Count the costs that the last slot has settled.
+
+        Yields:
+            An amount, and how many times it is paid in each state.
+        """
         for guard, term, mask, price in self._meters.get(self._position, ()):
             counts = _value(guard, self._fresh)
             if term is not None:
@@ -116,9 +143,13 @@ class Registers:
             yield price, self._flat(counts)
 
     def columns(self, failed: Array) -> list[Array]:
-        """For each register, a number from 0 up for each state, which is equal where the register is.
+        """Describe the states, so that equal ones can be merged.
 
-        It is 0 in the states that have `failed`, if only rules will read the register.
+        Args:
+            failed: For each state, whether it has broken a rule. There a register that only rules will read gives 0.
+
+        Returns:
+            For each register, a number from 0 up for each state, which is equal where the register is.
         """
         columns = []
         for step, column in self._held.items():
@@ -128,7 +159,11 @@ class Registers:
         return columns
 
     def keep(self, states: Array) -> None:
-        """Go on with the states that have these numbers."""
+        """Go on with only some of the states.
+
+        Args:
+            states: Their numbers, in the order that they have from now on.
+        """
         self._held = {step: column[states] for step, column in self._held.items()}
         self._shape = (len(states),)
 

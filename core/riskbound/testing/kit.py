@@ -56,11 +56,48 @@ def check_plugin(
     config: Mapping[str, Any] | None = None,
     samples: Mapping[Any, Any] | Iterable[FilePath] = (),
 ) -> None:
-    """Raise AssertionError, with the input, on an installed plugin's first wrong answer. Call it from a test.
+    """Compare an installed plugin with exhaustive answers, in exact arithmetic. Call it from a test.
 
-    Each seed makes a small random case with the features that the plugin declares. A plugin may decline some cases
-    by UnsupportedError, which gives a warning, but not all. `config` adds settings, such as the plugin's own.
-    `samples` is for a format: the paths of some good files, or a mapping from each path to the model that it holds.
+    Each seed makes a small random case with the features that the plugin declares. A plugin that declines some cases by
+    `UnsupportedError` passes with a warning. What is checked depends on the plugin:
+
+    - An engine or a stage: the status, probability, cost and assignment; the policy, played through every world; and
+      that a bid is sane. For an engine also its schedule, and its fixed decision under `--observe none`.
+    - A `ranking` engine: every solution comes once, cheapest first, with its earliest schedule.
+    - An `episodic` engine: the verdict, schedule and trajectory, and `windows` and `clashing` if it gives them.
+    - A `planning` engine: the verdict, the least memory, and that the controller meets the objective.
+    - `bounding`: after each round, and at each `width` if it has that setting, the bounds enclose the best and the
+      policy reaches their worse ends.
+    - `activities`: the probability, against trying the activities in every order.
+    - `distributions`: the probability is never above the true one, and a generous deadline is proven.
+    - `review` and `observer`: solves stay right, and their results fit JSON.
+    - `format`: recognising junk never raises, reading it raises only `InputError`, and riskbound's own files are left
+      alone. Each sample is recognised, reads alike with a byte order mark, CRLF or UTF-16, and survives saving. Damaged
+      copies are read or refused.
+    - `bdd`: each operation against truth tables, and whole solves.
+    - `sat`: verdicts and models. With `assumptions`, also cores, `maxsat` and whole solves.
+    - `inference`: posteriors, and the probability of the evidence.
+    - `executor`: each result once under its number, an empty list, and an error that surfaces.
+
+    The cases have no contingent durations. They have auxiliary slots only if `config` names a stage that makes them, as
+    `{"probabilistic": "wmc"}` does.
+
+    Args:
+        kind: The end of the entry point's group, such as "engine" or "format".
+        name: The entry point's name.
+        seeds: One for each case.
+        config: More choices and settings, such as the plugin's own.
+        samples: For a format, the paths of some good files, or a mapping from each path to the model that it holds.
+
+    Raises:
+        AssertionError: The plugin gave a wrong answer, raised an error, or declined every case. The message has the
+            first such input.
+        ConfigError: The kind or the plugin is unknown, the plugin is unavailable, or it is no format and has `samples`.
+
+    Examples:
+        >>> from riskbound.testing import check_plugin
+        >>> check_plugin("temporal", "apsp", seeds=range(3))
+        >>> check_plugin("format", "bif", seeds=range(3), samples=["examples/greenhouse.bif"])
     """
     kinds = [*_CHECKS, "format"]
     if kind not in kinds:

@@ -15,10 +15,16 @@ _SEARCH = "riskbound.logic.ssat.search"
 
 @dataclass(frozen=True)
 class Ssat:
-    """Variables count from 1, in the order in which they get values; entry 0 of each list is unused.
+    """A stochastic satisfiability problem, which is clauses over two-valued decisions and chance variables.
 
-    `chances` and `complements` hold the probabilities of true and of false, or DECISION. They are separate
-    because 1 - p loses a probability that is close to 0.
+    Variables count from 1, in the order in which they get values. Entry 0 of `chances` and `complements` is unused.
+
+    Attributes:
+        DECISION: Stands in place of a probability for a decision.
+        chances: Each variable's probability of being true, or `DECISION`.
+        complements: Its probability of being false, or `DECISION`. It is kept apart because 1 - p loses a probability
+            that is close to 0.
+        clauses: In each, literal k says that variable k is true, and -k that it is false.
     """
 
     DECISION: ClassVar[float] = -1.0
@@ -44,20 +50,41 @@ class Ssat:
         return max(chance_variables, default=0) + 1
 
     def combine(self, variable: int, low: float, high: float) -> float:
-        """The value before a variable, from the values where it is false and true."""
+        """Work out the probability of success before a variable gets its value.
+
+        Args:
+            variable: Its number.
+            low: The probability of success once it is false.
+            high: That once it is true.
+
+        Returns:
+            The greater for a decision, and the weighted mean for a chance variable.
+        """
         if self.chances[variable] == self.DECISION or low == high:
             return max(low, high)
         return min(1.0, weighted(self.complements[variable], low) + weighted(self.chances[variable], high))
 
     def given(self, literals: Iterable[int]) -> "Ssat":
-        """The problem that is left once the literals are true. The variables keep their numbers."""
+        """Fix some variables.
+
+        Args:
+            literals: The literals to take as true.
+
+        Returns:
+            The problem that is left. The variables keep their numbers.
+        """
         true = set(literals)
         open_clauses = (clause for clause in self.clauses if true.isdisjoint(clause))
         shortened = [[literal for literal in clause if -literal not in true] for clause in open_clauses]
         return replace(self, clauses=shortened)
 
     def simplified(self) -> "Ssat":
-        """The same value after every history up to the inner decisions, from fewer clauses."""
+        """Simplify the clauses.
+
+        Returns:
+            A problem with the same value after every history up to `first_inner`. Without the compiled modules it is
+            this one.
+        """
         try:
             from riskbound.logic.ssat.simplify import simplified
         except ImportError:
@@ -65,10 +92,18 @@ class Ssat:
         return replace(self, clauses=simplified(self.clauses, len(self.chances), self.first_inner))
 
     def search(self, report: Report | None = None, *, steadily: bool = False) -> Record:
-        """A best strategy, by the compiled search.
+        """Find a best strategy by the compiled search.
 
-        Now and then `report(low, high, so_far)` is given bounds on its value, and a function that records the best
-        strategy yet. `steadily` makes those better, and the whole search slower where success is certain.
+        Args:
+            report: Called now and then as `report(low, high, so_far)`, with bounds on the best value. During that call
+                `so_far()` gives the record of the best strategy yet.
+            steadily: Makes those reports better, and the whole search slower where success is certain.
+
+        Returns:
+            The strategy's record, for `Circuit.recording`.
+
+        Raises:
+            ImportError: The search was not compiled. Ask `why_no_search` first.
         """
         from riskbound.logic.ssat.search import search
 
@@ -76,5 +111,5 @@ class Ssat:
 
     @staticmethod
     def why_no_search() -> str | None:
-        """Why `search` cannot run here, or None if it can."""
+        """Return why `search` cannot run here, or None if it can."""
         return needs_module(_SEARCH)()

@@ -22,13 +22,25 @@ _MOST_WORK = 1e12
 
 
 class Factor(NamedTuple):
-    """A numpy table with one axis for each variable named in `scope`."""
+    """A table over named variables.
+
+    Attributes:
+        scope: The variable of each axis.
+        table: A numpy array, indexed by value indices.
+    """
 
     scope: tuple[str, ...]
     table: Array
 
     def within(self, values: Mapping[str, Sequence[int]]) -> "Factor":
-        """The table cut down to the listed value indices, for the variables that have a list."""
+        """Keep only some values.
+
+        Args:
+            values: The value indices to keep, for the variables that lose any.
+
+        Returns:
+            A factor with the same scope and shorter axes.
+        """
         table = self.table
         for axis, name in enumerate(self.scope):
             if name in values and len(values[name]) < table.shape[axis]:
@@ -36,16 +48,31 @@ class Factor(NamedTuple):
         return Factor(self.scope, table)
 
     def spread(self, scope: Sequence[str]) -> Array:
-        """The table with an axis for each name of a wider scope."""
+        """Line the table up with a wider scope, so that numpy can broadcast it.
+
+        Args:
+            scope: Names that include all of its own.
+
+        Returns:
+            The table with an axis for each name. The new axes have length 1.
+        """
         axes = [self.scope.index(name) for name in scope if name in self.scope]
         sizes = dict(zip(self.scope, self.table.shape, strict=True))
         return self.table.transpose(axes).reshape([sizes.get(name, 1) for name in scope])
 
 
 def weight_factor(slot: Slot, sizes: Mapping[str, int]) -> Factor:
-    """The weights of a slot that is always active, over its parents and then itself.
+    """Write a slot's weights as a table.
 
-    `sizes` is the problem's. Raises UnsupportedError if the table is too large.
+    Args:
+        slot: A slot that is always active.
+        sizes: The problem's `sizes`.
+
+    Returns:
+        A factor over its parents and then itself.
+
+    Raises:
+        UnsupportedError: The table is too large.
     """
     parents = slot.parents
     shape = table_shape([*parents, slot.name], sizes)
@@ -75,10 +102,18 @@ def sum_product(factors: Iterable[Factor], keep: tuple[str, ...] = ()) -> tuple[
 
 
 def posterior_of(network: Mapping[str, Factor], target: str, evidence: Mapping[str, int]) -> tuple[float, list[float]]:
-    """The evidence's probability and, unless that is 0, the target's distribution given it.
+    """Answer a query on a Bayesian network, by variable elimination.
 
-    `network` maps each variable to its factor, in which it comes last, and `evidence` to its value index.
-    Raises UnsupportedError if a table on the way is too large.
+    Args:
+        network: Each variable's factor, in whose scope it comes last.
+        target: The variable that is asked about.
+        evidence: The value index of each variable that is known.
+
+    Returns:
+        The evidence's probability and, unless that is 0, the target's distribution given it.
+
+    Raises:
+        UnsupportedError: A table on the way is too large.
     """
     fixed = {name: [index] for name, index in evidence.items() if name != target}
     factors = [factor.within(fixed) for factor in network.values()]
@@ -117,7 +152,17 @@ def _wide_sum_product(
 
 
 def probability_of(factors: Iterable[Factor]) -> float:
-    """The product of the factors, summed over all their variables. It is at most 1, and never 0 through underflow."""
+    """Multiply factors, and sum the product over all their variables.
+
+    Args:
+        factors: Tables whose product is a probability for each combination of values.
+
+    Returns:
+        The sum. It is at most 1, and never 0 through underflow.
+
+    Raises:
+        UnsupportedError: A table on the way is too large.
+    """
     return as_probability(*sum_product(factors))
 
 

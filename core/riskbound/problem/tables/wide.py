@@ -21,14 +21,27 @@ _VANISHED = -2000  # a shift by this leaves nothing of a float
 
 @dataclass(frozen=True)
 class Wide:
-    """The numbers `mantissas * 2**exponents`. A mantissa is 0, or at least 0.5 and below 1."""
+    """An array of probabilities that may be too small for floats. It supports `*`, `/` and indexing.
+
+    Attributes:
+        mantissas: Each is 0, or at least 0.5 and below 1.
+        exponents: The numbers are `mantissas * 2**exponents`.
+    """
 
     mantissas: Array
     exponents: Array
 
     @classmethod
     def of(cls, numbers: Array, exponents: Array | int = 0) -> Wide:
-        """The numbers, times 2 to the exponents."""
+        """Make one from floats.
+
+        Args:
+            numbers: An array with no negative entry.
+            exponents: One integer for all entries, or one for each.
+
+        Returns:
+            The numbers times 2 to the exponents.
+        """
         mantissas, own_exponents = np.frexp(np.asarray(numbers, dtype=np.float64))
         combined = own_exponents.astype(np.int64) + exponents
         return cls(mantissas, np.where(mantissas > 0, combined, _EXPONENT_OF_ZERO))
@@ -48,31 +61,74 @@ class Wide:
         return Wide.of(self.mantissas / other.mantissas, self.exponents - other.exponents)
 
     def transpose(self, axes: Sequence[int]) -> Wide:
-        """The same numbers with the axes in the given order."""
+        """Reorder the axes.
+
+        Args:
+            axes: The present number of each axis, in the new order.
+
+        Returns:
+            The same numbers, as numpy would transpose them.
+        """
         return Wide(self.mantissas.transpose(axes), self.exponents.transpose(axes))
 
     def reshape(self, shape: Sequence[int]) -> Wide:
-        """The same numbers in the same order, in another shape."""
+        """Change the shape.
+
+        Args:
+            shape: The length of each new axis.
+
+        Returns:
+            The same numbers in the same order.
+        """
         return Wide(self.mantissas.reshape(shape), self.exponents.reshape(shape))
 
     def sum(self, axis: int) -> Wide:
-        """The sums along one axis. Each is taken at the scale of its largest term."""
+        """Sum along one axis.
+
+        Args:
+            axis: The axis that goes.
+
+        Returns:
+            The sums, each taken at the scale of its largest term.
+        """
         largest = self.exponents.max(axis=axis, keepdims=True)
         return Wide.of(self.over_power(largest).sum(axis=axis), largest.squeeze(axis))
 
     def group_sums(self, groups: Array, count: int) -> Wide:
-        """The sum of each of `count` groups, given each entry's group."""
+        """Sum the entries of a flat array by groups.
+
+        Args:
+            groups: Each entry's group, counted from 0.
+            count: How many groups there are.
+
+        Returns:
+            The sum of each group.
+        """
         largest = np.full(count, _EXPONENT_OF_ZERO)
         np.maximum.at(largest, groups, self.exponents)
         scaled = self.over_power(largest[groups])
         return Wide.of(np.bincount(groups, scaled, count), largest)
 
     def over_power(self, exponents: Array | int) -> Array:
-        """The numbers divided by 2 to the exponents, as floats."""
+        """Scale the numbers into floats, letting tiny ones become 0.
+
+        Args:
+            exponents: One integer for all entries, or one for each.
+
+        Returns:
+            The numbers divided by 2 to the exponents.
+        """
         shifts = np.maximum(self.exponents - exponents, _VANISHED).astype(np.int32)
         with np.errstate(under="ignore"):
             return np.asarray(np.ldexp(self.mantissas, shifts))
 
     def floats(self, exponent: int = 0) -> Array:
-        """The numbers divided by 2 to the exponent, with none that is positive turned into 0."""
+        """Scale the numbers into floats, keeping positive ones at `TINY` or above.
+
+        Args:
+            exponent: The same for all entries.
+
+        Returns:
+            The numbers divided by 2 to the exponent.
+        """
         return np.where(self.mantissas > 0, np.maximum(self.over_power(exponent), TINY), 0.0)

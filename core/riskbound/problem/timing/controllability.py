@@ -33,7 +33,9 @@ class Share(NamedTuple):
 class Conflict(NamedTuple):
     """A cycle that makes any network with these links uncontrollable.
 
-    Each of the `shares` has a `link` and the multiples `low` and `high` of its bounds. They add up to less than 0.
+    Attributes:
+        shares: Each has a `link`, and the multiples `low` and `high` of that link's bounds. Those multiples of the
+            bounds add up to less than 0, unless the conflict is that two contingent links end at one event.
     """
 
     shares: list[Share]

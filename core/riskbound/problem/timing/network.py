@@ -16,7 +16,23 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False)
 class TemporalNetwork:
-    """Links that all hold, whatever their guards. Times are in ticks."""
+    """Links that are taken to all hold, whatever their guards.
+
+    Times are in ticks, and `Problem.in_units` turns them back.
+
+    Attributes:
+        links: The constraints. Their ends are the network's events.
+
+    Examples:
+        >>> from riskbound.plugin import Link, TemporalNetwork
+        >>> network = TemporalNetwork([Link("wake", "leave", 20, 45), Link("leave", "arrive", 30, None)])
+        >>> network.schedule()
+        {'wake': 0, 'leave': 20, 'arrive': 50}
+        >>> network.windows({"wake": 5})["leave"]
+        (25, 50)
+        >>> network.to_networkx()["leave"]["wake"]["weight"]
+        -20
+    """
 
     links: tuple[Link, ...]
 
@@ -24,36 +40,63 @@ class TemporalNetwork:
         vars(self)["links"] = tuple(links)
 
     def under(self, assignment: Assignment) -> "TemporalNetwork":
-        """The network of the links whose guards hold under the assignment."""
+        """Apply the guards.
+
+        Args:
+            assignment: The value index of every variable that they read.
+
+        Returns:
+            The network of the links whose guards hold.
+        """
         return TemporalNetwork(link for link in self.links if holds(link.guard, assignment))
 
     def schedule(self) -> dict[str, int] | list[Link]:
-        """Each event's earliest time, none below 0; or else links that cannot hold together.
+        """Find the earliest schedule.
 
         Contingent links must be dynamically controllable. No time is then fixed beforehand, so the schedule is empty.
+        If any link has a distribution, it is asked only whether some lengths would do.
+
+        Returns:
+            A dict of each event's earliest time, none below 0, or else a list of links that cannot hold together.
         """
         return execution_of(self.links)
 
     def control_conflict(self) -> "Conflict | None":
-        """Why the network is not dynamically controllable, with each bound's part in that. None if it is."""
+        """Check whether some way of reacting meets every link, however long the contingent ones take.
+
+        Returns:
+            Why the network is not dynamically controllable, or None if it is.
+        """
         from riskbound.problem.timing.controllability import Controllability
 
         return Controllability(self.links).conflict
 
     def without_contingency(self, problem: Problem) -> tuple[list[Link], list[Formula]] | None:
-        """Guarded links that are not contingent, and formulas, which together hold just where these are controllable.
+        """Replace dynamic controllability by plain consistency. Here the guards do count.
 
-        Here the guards do count, and `problem` has their variables. None if the network's shape does not allow it.
+        Args:
+            problem: Has the variables that the guards read.
+
+        Returns:
+            Guarded links that are not contingent, and formulas, which together hold just where this network is
+            controllable. None if the network's shape does not allow it.
         """
         from riskbound.problem.timing.worst_cases import without_contingency
 
         return without_contingency(self.links, problem)
 
     def windows(self, fixed: Mapping[str, int], not_before: int = 0) -> dict[str, tuple[int, int | None]]:
-        """Each event's earliest and latest time, with None for no latest.
+        """Find when each event can still happen. The network must have a schedule that fits the arguments.
 
-        `fixed` gives the times of some events, and no other comes before `not_before`. The network must have such a
-        schedule. Raises ValueError if it has none at all.
+        Args:
+            fixed: The times of the events that have happened.
+            not_before: No other event comes before this time.
+
+        Returns:
+            Each event's earliest and latest time, with None for no latest.
+
+        Raises:
+            ValueError: The network has no schedule at all.
         """
         from riskbound.problem.timing.windows import SimpleWindows
 
@@ -64,7 +107,11 @@ class TemporalNetwork:
         return pending | {event: (time, time) for event, time in fixed.items()}
 
     def to_networkx(self) -> Any:
-        """The distance graph as a DiGraph: an edge from u to v says that time(v) - time(u) <= its `weight`."""
+        """Make the distance graph.
+
+        Returns:
+            A `networkx.DiGraph`, in which an edge from u to v says that `time(v) - time(u) <= weight`.
+        """
         import networkx
 
         graph: Any = networkx.DiGraph()

@@ -37,7 +37,11 @@ class _Context(NamedTuple):
 
 
 class Precedence:
-    """Answers whether one of a problem's events is sure to be earlier than another where some guards hold."""
+    """Proves that one event is sure to come before another.
+
+    Args:
+        problem: Has the links, and the variables that their guards read.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._network = _Network(problem)
@@ -46,10 +50,17 @@ class Precedence:
         self._matrices: dict[_Context, Matrix | None] = {}
 
     def holds(self, first: str, second: str, gap: int, *guards: n.Formula) -> bool:
-        """Whether `second` comes at least `gap` ticks after `first` in every schedule under the guards.
+        """Check an order of two events in every schedule.
 
-        True is proven, and includes the case that there is no such schedule. False may only mean that no proof
-        was found.
+        Args:
+            first: The event that should be earlier.
+            second: The event that should be later.
+            gap: By at least how many ticks.
+            *guards: Only the outcomes in which these hold count.
+
+        Returns:
+            True if it is proven, which includes the case that there is no such schedule. False may only mean that no
+            proof was found.
         """
         numbers = self._network.numbers
         if first == second:

@@ -11,10 +11,18 @@ from fractions import Fraction
 from riskbound.problem.problem import Link
 
 Time = int | Fraction
+"""An exact time."""
 
 
 def has_schedule(links: Iterable[Link]) -> bool:
-    """Whether the links, whatever their guards, have a schedule or, with contingent ones, are controllable."""
+    """Give only the verdict of `TemporalNetwork.schedule`.
+
+    Args:
+        links: They are taken to all hold, whatever their guards.
+
+    Returns:
+        Whether they have a schedule or, with contingent ones, are dynamically controllable.
+    """
     return isinstance(execution_of(links), dict)
 
 
