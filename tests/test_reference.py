@@ -6,6 +6,7 @@ import inspect
 import re
 import shutil
 import typing
+from functools import cached_property
 
 import pytest
 
@@ -27,19 +28,21 @@ def owners_of(cls):
     return filter(is_ours, cls.__mro__)
 
 
+def fields_of(cls):
+    names = [field.name for field in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
+    return {name for name in getattr(cls, "_fields", names) if name[0] != "_"}
+
+
 def members_of(cls):
     """Its public methods and properties, inherited ones included, each with those that it overrides."""
     members = {}
     for owner in owners_of(cls):
         for key, member in vars(owner).items():
             member = getattr(member, "__func__", member)
-            if key[0] != "_" and (inspect.isfunction(member) or is_property(member)):
+            is_public = key[0] != "_" and key not in fields_of(cls)  # a field's default may be a function
+            if is_public and (inspect.isfunction(member) or isinstance(member, property | cached_property)):
                 members.setdefault(key, []).append(member)
     return members
-
-
-def is_property(member):
-    return isinstance(member, property) or hasattr(member, "attrname")  # the latter is a cached one
 
 
 def public_items():
@@ -74,11 +77,6 @@ def entries(item, title):
 
 def parameters_of(function):
     return set(inspect.signature(function).parameters) - {"self", "cls"}
-
-
-def fields_of(cls):
-    names = [field.name for field in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
-    return {name for name in getattr(cls, "_fields", names) if name[0] != "_"}
 
 
 def has_attribute(cls, name):

@@ -1,5 +1,7 @@
 """riskbound compiles decisions under uncertainty into policies.
 
+Build a `Model` or `load` one, pass it to `solve`, and ask the result's `Policy` what to do.
+
 The names in `__all__` here and in `riskbound.plugin` are the public interface; the other modules are not.
 """
 

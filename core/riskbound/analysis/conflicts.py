@@ -8,9 +8,24 @@ from riskbound.problem.problem import Problem
 
 
 def temporal_conflicts(model: Model) -> list[dict[str, Value | None]]:
-    """Partial assignments, such that an assignment lacks a schedule exactly when it extends one of them.
+    """Find the combinations of values under which the temporal constraints cannot be met.
 
-    None stands for an inactive variable. Their number can be exponential in the size of the model.
+    Args:
+        model: Its other constraints and its probabilities play no part.
+
+    Returns:
+        Values for some of the variables, by name, with None for an inactive one. An outcome lacks a schedule exactly
+            when it agrees with one of these. So `[]` says that every outcome has a schedule, and `[{}]` that none has.
+            Their number can be exponential in the size of the model.
+
+    Raises:
+        UnsupportedError: A duration has a distribution.
+
+    Examples:
+        >>> way = rb.decision("way", ["walk", "bus"])
+        >>> temporal = [rb.Temporal("home", "work", min=50, when=way == "walk"), rb.Temporal("home", "work", max=30)]
+        >>> rb.temporal_conflicts(rb.Model([way], temporal=temporal))
+        [{'way': 'walk'}]
     """
     whole = lowered(model).problem
     domains = lowered(model).domains

@@ -20,10 +20,27 @@ from riskbound.solving.engines import prepare, run_engine
 
 
 def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dict[str, str]:
-    """Constraints that together make the model infeasible, though any fewer of them do not.
+    """Explain an infeasible model by constraints that cannot hold together, though any fewer of them can.
 
-    Each is given by its place, such as "temporal[2]", with its text. Empty when the constraints are feasible.
-    It solves parts of the model many times, with the `config` and the errors of `solve`.
+    It solves parts of the model many times, so it takes longer than `solve` does.
+
+    Args:
+        model: Its risk bound counts, and its costs do not. With distributions, ask only about a model that `solve`
+            found infeasible: the parts are judged by a more cautious method, which can blame a feasible one.
+        config: As for `solve`.
+
+    Returns:
+        The text of each such constraint, by its place in the model, such as `"temporal[2]"`. Empty if the constraints
+            are feasible.
+
+    Raises:
+        ConfigError: The config has an unknown or unavailable plugin or setting.
+        UnsupportedError: The plugins lack a feature that the problem needs.
+
+    Examples:
+        >>> x = rb.decision("x", range(10))
+        >>> rb.conflicting_constraints(rb.Model([x], [x > 5, x != 7, x < 3]))
+        {'constraints[0]': 'x > 5', 'constraints[2]': 'x < 3'}
     """
     return minimal_conflict(model, Session(config))
 

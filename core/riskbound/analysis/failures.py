@@ -36,10 +36,13 @@ Future = tuple[Any, ...]
 
 @dataclass(frozen=True)
 class Failure:
-    """A history after which success is impossible, hidden values included.
+    """One way in which a policy fails, as `likeliest_failures` finds it.
 
-    `causes` maps places to constraints: one that it breaks, or the temporal ones of a negative cycle. Where the
-    history has broken none yet, they are what breaks when the likeliest outcomes follow.
+    Attributes:
+        probability: How likely this history is if the policy is followed.
+        history: The values after which success is impossible, by name, hidden ones included.
+        causes: The text of what breaks, by its place in the model: one constraint, or temporal constraints that cannot
+            be met together. If nothing has broken yet, it is what breaks when the likeliest outcomes follow.
     """
 
     probability: float
@@ -48,9 +51,22 @@ class Failure:
 
 
 def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
-    """Up to `count` failures that exclude each other, the likeliest first. Empty if the policy cannot fail.
+    """Find the histories in which a policy is most likely to fail, and what breaks in each.
 
     A policy that watches the clock fails by its durations, which no history lists. Its whole risk is one failure.
+
+    Args:
+        policy: What is followed.
+        count: The most failures to list.
+
+    Returns:
+        Failures that exclude each other, the likeliest first. Empty if the policy cannot fail.
+
+    Examples:
+        >>> sky = rb.chance("sky", {"clear": 0.75, "grey": 0.25})
+        >>> policy = rb.solve(rb.Model([sky], [rb.Requirement(sky == "clear", "see the stars")])).policy
+        >>> rb.likeliest_failures(policy)
+        [Failure(probability=0.25, history={'sky': 'grey'}, causes={'constraints[0]': 'see the stars'})]
     """
     if course_of(policy).clocked:
         return _in_one(policy)[:count]

@@ -20,9 +20,13 @@ from riskbound.solving.engines import COMPILES
 
 @dataclass(frozen=True)
 class Gain:
-    """How much likelier success, and how much lower the expected cost, if the variable were seen.
+    """What seeing one hidden variable would be worth, as `value_of_information` finds it.
 
-    `cost_saving` is None for a model without costs.
+    Attributes:
+        variable: Its name.
+        success_gain: How much the probability of success would rise.
+        cost_saving: How much the expected cost would fall. It can be negative, since success comes first. None for a
+            model without costs.
     """
 
     variable: str
@@ -33,10 +37,29 @@ class Gain:
 def value_of_information(
     model: Model, history: Mapping[str, Value] | None = None, *, config: ConfigSource = None
 ) -> list[Gain]:
-    """For each hidden variable, the gain from seeing it right after the history, or as soon as it has a value.
+    """Work out what seeing each hidden variable would be worth, and so which question to ask next.
 
-    The best question comes first. Both sides put success first, so a risk bound is left aside. `config` is as for
-    `solve`. Raises HistoryError for a history that `Policy.after` would refuse.
+    The model is solved once as it is, and once more for each hidden variable. Every solve puts success first, so a risk
+    bound is left aside.
+
+    Args:
+        model: Its hidden variables are those with `observed=False`.
+        history: The values so far, as for `Policy.after`, or None for the start. The variable is seen right after them,
+            or as soon as it has a value.
+        config: As for `solve`.
+
+    Returns:
+        A gain for each hidden variable, the best question first.
+
+    Raises:
+        HistoryError: `Policy.after` would refuse the history.
+        ConfigError: The config has an unknown or unavailable plugin or setting.
+
+    Examples:
+        >>> coin = rb.chance("coin", {0: 0.75, 1: 0.25}, observed=False)
+        >>> guess = rb.decision("guess", [0, 1])
+        >>> rb.value_of_information(rb.Model([coin, guess], [guess == coin]))
+        [Gain(variable='coin', success_gain=0.25, cost_saving=None)]
     """
     session = Session(config)
     session.prefer("engine", COMPILES)

@@ -21,10 +21,30 @@ def posterior(
     *,
     config: ConfigSource = None,
 ) -> Posterior:
-    """The target's distribution given any values. Constraints play no part.
+    """Work out one variable's probabilities, given the values of others. Constraints play no part.
 
-    A given decision is taken as made. The policy makes the others; a model is solved first, with the `config`, if
-    one of them matters. Raises HistoryError for an unknown variable or value, and for evidence that is impossible.
+    A given decision is taken as made, and the policy makes the others.
+
+    Args:
+        source: A policy or a model. A model is solved first only if a decision that is not given matters.
+        target: The decision or chance variable to ask about. It may be hidden.
+        given: The evidence, as values by name. These may be any decisions and chance variables, in any order.
+        config: As for `solve`. Its `inference` picks the backend.
+
+    Returns:
+        Each value's probability, and that of the evidence.
+
+    Raises:
+        HistoryError: A variable is unknown or derived, a value is not in its domain, the evidence is impossible, or a
+            decision that depends on the clock matters and is not given.
+        ConfigError: The config has an unknown or unavailable plugin or setting.
+
+    Examples:
+        >>> fault = rb.chance("fault", {"no": 0.8, "yes": 0.2}, observed=False)
+        >>> alarm = rb.chance("alarm", ["off", "on"], [(fault == "yes", [0.1, 0.9]), (None, [0.9, 0.1])])
+        >>> belief = rb.posterior(rb.Model([fault, alarm]), fault, {"alarm": "on"})
+        >>> round(belief.probabilities["yes"], 3), round(belief.evidence_probability, 3)
+        (0.692, 0.26)
     """
 
     def policy() -> Policy:

@@ -29,11 +29,15 @@ _Z = 3.2905267314919255  # 99.9%, so that a sound policy is seldom accused
 
 @dataclass(frozen=True)
 class Verification:
-    """The probability of success that a policy states, beside the one that its choices achieve.
+    """The probability of success that a policy states, beside the one that `verify` found its choices to achieve.
 
-    Where `exact`, every outcome was visited. Otherwise `interval` is a 99.9% interval from sampling, and the two
-    agree if the stated one lies within it. A policy that is not proven best may also achieve more than it states,
-    and so may one for durations with distributions, which is always sampled.
+    Attributes:
+        stated: The policy's own `success_probability`.
+        recomputed: What its choices achieve in the model, exactly or as the share of the samples that succeeded.
+        interval: A 99.9% confidence interval for that. If it is exact, both ends are `recomputed`.
+        exact: Whether every outcome was visited. Durations with distributions are always sampled.
+        agrees: Whether `stated` lies within the interval, up to rounding. A policy that is not proven best, or that is
+            for durations with distributions, also agrees if it achieves more than it states.
     """
 
     stated: float
@@ -44,10 +48,30 @@ class Verification:
 
 
 def verify(model: Model, policy: Policy, *, samples: int = 2000, seed: int = 0) -> Verification:
-    """Follow the policy through every outcome of the model or, if they are too many, through `samples` of them.
+    """Check a policy's stated probability of success, by playing its choices against a model.
 
-    The model may differ from the policy's own in its probabilities, constraints and timing. Raises InputError if
-    its variables, their values or their order differ, and ConfigError for fewer than one sample.
+    It visits every outcome if they are few enough, and otherwise samples them.
+
+    Args:
+        model: The world to play in. It may differ from the policy's own in its probabilities, constraints and timing.
+        policy: What to check.
+        samples: How many outcomes to draw, if it has to sample.
+        seed: The same seed draws the same samples.
+
+    Returns:
+        Both probabilities, and whether they agree.
+
+    Raises:
+        InputError: The model's variables, their values or their order differ from the policy's.
+        ConfigError: `samples` is below 1.
+
+    Examples:
+        >>> def picnic(odds):
+        ...     return rb.Model([rb.chance("sky", ["clear", "grey"], odds)], ["sky == clear"])
+        >>> policy = rb.solve(picnic([0.75, 0.25])).policy
+        >>> check = rb.verify(picnic([0.5, 0.5]), policy)
+        >>> check.stated, check.recomputed, check.agrees
+        (0.75, 0.5, False)
     """
     if samples < 1:
         raise ConfigError("verification needs at least one sample")

@@ -24,9 +24,22 @@ Node = tuple[str, int]  # a state and a memory
 
 @dataclass(frozen=True, init=False, eq=False)
 class Controller(Stored):
-    """`rules` maps (memory, observation) to (action, next memory). Memory starts at 0 and stays below `memory`.
+    """A finite-state machine that picks each action from the latest observation and a small memory.
 
-    Raises InputError if a rule has a memory outside that range.
+    `solve` finds one for a `PlanningModel`. It is immutable, so the caller keeps the memory, which starts at 0.
+
+    Args:
+        memory: The number of memory states.
+        rules: For each `(memory, observation)`, the `(action, next memory)`.
+
+    Raises:
+        InputError: `memory` is no whole number above 0, or a rule has a memory outside 0 to `memory - 1`.
+
+    Examples:
+        >>> controller = rb.solve("examples/corridor.yaml").controller
+        >>> action, memory = controller.step(0, "wall")
+        >>> action, controller.memory
+        ('out', 2)
     """
 
     memory: int
@@ -42,13 +55,31 @@ class Controller(Stored):
         vars(self).update(memory=memory, rules=FrozenMap(dict(sorted(rules.items()))))
 
     def step(self, memory: int, observation: str) -> tuple[str, int]:
-        """The action to take, and the next memory. Raises HistoryError if it has no rule for the two."""
+        """Look up what to do.
+
+        Args:
+            memory: 0 at first, and then the memory that the last step returned.
+            observation: What the system shows now.
+
+        Returns:
+            The action to take, and the memory for the next step.
+
+        Raises:
+            HistoryError: It has no rule for this memory and observation.
+        """
         if (memory, observation) not in self.rules:
             raise HistoryError(f"the controller never meets {brief(observation)} with memory {memory}")
         return self.rules[memory, observation]
 
     def fault(self, model: PlanningModel) -> str | None:
-        """Why its execution graph misses the model's objective, or None if it meets it."""
+        """Check the controller against a model, through every state and memory that it can reach.
+
+        Args:
+            model: The system and its objective. Its `max_memory` is not checked.
+
+        Returns:
+            None if it meets the objective, and otherwise a sentence that says where it goes wrong.
+        """
         goal = set(model.goal)
         stops_at_goal = not model.objective.startswith("repeated")
         graph: dict[Node, list[Node]] = {(state, 0): [] for state in model.initial}
@@ -73,21 +104,31 @@ class Controller(Stored):
         return f"it can miss the goal forever from {state} with memory {memory}"
 
     def to_dot(self) -> str:
-        """The controller as a Graphviz graph."""
+        """Return its memory states and rules as a graph in Graphviz's DOT language."""
         return str(views().controller_dot(self))
 
     def to_networkx(self) -> Any:
-        """A MultiDiGraph of the memories, with an edge for each rule whose key is the observation."""
+        """Return a networkx `MultiDiGraph` of its memory states, with an edge for each rule, keyed by observation."""
         return views().controller_graph(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The structure of its file, with one entry for each rule."""
+        """Return the content of its file, ready for JSON. The rules are a list under `"controller"`."""
         rules = [dict(zip(_KEYS, (*key, *rule), strict=True)) for key, rule in self.rules.items()]
         return {**document.write_header("controller"), "memory": self.memory, "controller": rules}
 
     @classmethod
     def load(cls, path: FilePath) -> "Controller":
-        """The controller in a file that `save` or `riskbound solve -o` wrote. Raises InputError for any other."""
+        """Read a saved controller.
+
+        Args:
+            path: A file that `save` or `riskbound solve -o` wrote.
+
+        Returns:
+            A controller equal to the one that was saved.
+
+        Raises:
+            InputError: The file cannot be read, or holds no valid controller.
+        """
         with in_file(path):
             text = decode(read_bytes(path))
             with located(text):

@@ -19,7 +19,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Solution:
-    """Values for the active variables of a model without chance, their exact cost, and their earliest schedule."""
+    """One way to meet every constraint of a model without chance.
+
+    Attributes:
+        assignment: The value of each active variable, by name.
+        cost: Its total cost, exactly. It is 0 for a model without costs.
+        schedule: The earliest time of each event. It is empty if there are none.
+    """
 
     assignment: Mapping[str, Value]
     cost: int | Fraction
@@ -31,17 +37,45 @@ class Solution:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """An immutable answer. A field that does not apply is None.
+    """The answer of `solve`. It is immutable, and a field that does not apply is None.
 
-    `status` is "solved", "infeasible" (success is impossible or misses the risk bound), or "limit", where
-    `limit` is "time", "memory", "gap" or "interrupt". The other fields then hold the best answer so far: `bounds`
-    encloses the greatest success probability, `cost_bounds` the least expected cost, and `utility_bounds` the greatest
-    expected utility. `reasons` says, by kind, why `auto` chose a plugin.
-    With temporal constraints, `promise` says what the probability is to an executive that cannot see the future:
-    "achievable", a "lower bound", or an "upper bound". `real_time` has what the executive is proven to reach with the
-    policy, and what no executive exceeds. If a risk bound lies between those two, the `limit` is "precision".
-    `cost_lower_bound` is set where the cost is not proven least. `details` holds what only one engine reports,
-    and `plugins` names the plugin that ran for each kind.
+    Look at `status` first. For a `Model`, what to do is in `policy`. In a notebook, a result shows itself as a report.
+
+    Attributes:
+        status: `"solved"`; `"infeasible"` if success is impossible or misses the risk bound; or `"limit"` if the solve
+            was stopped. The other fields then hold the best answer so far.
+        policy: What to do after every history. An infeasible model has one too, unless `cost_below` is what it misses.
+            A stopped solve has one only if it found one that can succeed.
+        success_probability: The probability of success if the policy is followed.
+        expected_cost: The mean cost of following it, failing outcomes included. It is exact for a model without chance.
+        expected_utility: The negated cost, for a model with `report_utility`.
+        cost_lower_bound: What no policy within the risk bound can beat, where `expected_cost` is not proven least.
+        risk_bound: The model's own.
+        order: The variables in the order in which they get their values.
+        assignment: The value of each active decision, for a model without chance or a solve with `observe="none"`.
+        schedule: A time for each event, for an `EpisodicModel`, or a `Model` with no chance or uncertain durations.
+        solutions: The cheapest solutions, cheapest first, if `best` was above 1.
+        promise: With temporal constraints, what `success_probability` is to an executive that cannot see the future:
+            `"achievable"`, a `"lower bound"` or an `"upper bound"`.
+        real_time: With temporal constraints, the probability of success that the `Executive` is proven to reach with
+            the policy, and the one that no executive exceeds.
+        dynamically_controllable: With contingent durations, whether some outcome can succeed however long those take
+            within their bounds. With distributions it says only that success is possible.
+        limit: What stopped the solve: `"time"`, `"memory"`, `"gap"` or, for the command, `"interrupt"`. It is
+            `"precision"` if the risk bound lies between the two ends of `real_time`.
+        bounds: At a limit, a low and a high end that enclose the greatest probability of success.
+        cost_bounds: The same for the least expected cost.
+        utility_bounds: The same for the greatest expected utility.
+        trajectory: For an `EpisodicModel`, the state over time, as pieces with a `start`, an `end` and `values`.
+        windows: For an `EpisodicModel`, each event's earliest and latest time under the chosen ordering. None stands
+            for no latest time.
+        clashing: For an infeasible `EpisodicModel`, the text of what cannot fit together, by its place in the model.
+        controller: For a `PlanningModel`, what to do.
+        memory: The number of that controller's memory states.
+        warnings: What you should know about the model or the answer. `solve` does not print them.
+        details: What only some plugins report, by name.
+        plugins: For each kind of plugin, the name of the one that ran.
+        reasons: For each kind of plugin, why `auto` chose that one.
     """
 
     status: Literal["solved", "infeasible", "limit"]
@@ -77,13 +111,17 @@ class Result:
 
     @property
     def shortfall(self) -> float | None:
-        """By how much an infeasible model's least risk exceeds its risk bound."""
+        """By how much the least risk exceeds the risk bound. None unless the model has one and is infeasible."""
         if self.status != "infeasible" or self.risk_bound is None or self.success_probability is None:
             return None
         return max(0.0, 1 - self.risk_bound - self.success_probability)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `riskbound solve --json` prints."""
+        """Return what `riskbound solve --json` prints.
+
+        It has `shortfall` and every field but `policy`, without those that are None. The `details` are at the top
+        level.
+        """
         names = [entry.name for entry in fields(self) if entry.name not in ("policy", "details")]
         entries = {name: getattr(self, name) for name in (*names, "shortfall")}
         entries.update(self.details)

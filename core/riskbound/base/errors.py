@@ -8,14 +8,28 @@ Place = tuple[str | int, ...]
 
 
 class RiskboundError(Exception):
-    """The base of every error that a user can mend."""
+    """The base class of every error that riskbound raises for something that its caller can mend."""
 
 
 class InputError(RiskboundError):
-    """A bad model or file.
+    """A model is not valid, or a file cannot be read or written.
 
-    `cause` says what is wrong, and `place` is the path of keys and indices to the item at fault. `file` and `line`
-    are None where they are not known.
+    `str()` joins what is known, as in `trip.yaml:7: temporal[2].when: unknown variable 'rian'`.
+
+    Args:
+        cause: What is wrong.
+        place: The keys and indices that lead to the item at fault, such as `("temporal", 2, "when")`.
+        file: The path of the file, or None if there is none or it is not known.
+        line: The line in that file, counted from 1, or None.
+
+    Examples:
+        Each argument is also an attribute.
+
+        >>> try:
+        ...     rb.chance("coin", {"heads": 0.5, "tails": 0.4})
+        ... except rb.InputError as error:
+        ...     print(error.place, error.cause)
+        ('variables', 'coin', 'probabilities') the probabilities sum to 0.9, not 1
     """
 
     def __init__(self, cause: str, place: Place = (), file: str | None = None, line: int | None = None) -> None:
@@ -31,15 +45,15 @@ class InputError(RiskboundError):
 
 
 class ConfigError(RiskboundError):
-    """An unknown or unavailable plugin, backend or setting."""
+    """A plugin, backend or setting is unknown or unavailable, or an option such as a time limit is out of range."""
 
 
 class UnsupportedError(RiskboundError):
-    """The problem needs a feature that the chosen plugin lacks."""
+    """The problem needs a feature that the chosen plugin lacks, or that no installed one has."""
 
 
 class HistoryError(RiskboundError):
-    """A history or a question that does not fit the policy."""
+    """A history, an observation or a question does not fit the policy or the model."""
 
 
 def place_text(place: Place) -> str:
@@ -50,7 +64,13 @@ def place_text(place: Place) -> str:
 
 @contextmanager
 def inside(*place: str | int) -> Iterator[None]:
-    """Prefix the place of any InputError raised in the block."""
+    """Put keys and indices before the place of any `InputError` that a `with` block raises.
+
+    An error that already names a file is left as it is.
+
+    Args:
+        *place: The keys and indices that lead to what the block reads.
+    """
     try:
         yield
     except InputError as error:
@@ -61,7 +81,11 @@ def inside(*place: str | int) -> Iterator[None]:
 
 @contextmanager
 def in_file(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Name the file in any InputError raised in the block, unless it names another."""
+    """Name a file in any `InputError` that a `with` block raises, unless the error already names one.
+
+    Args:
+        path: The file that the block reads.
+    """
     try:
         yield
     except InputError as error:
@@ -70,7 +94,15 @@ def in_file(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def brief(item: object, width: int = 60) -> str:
-    """The item for a message, in at most `width` characters. Text is quoted."""
+    """Show an item in a message, however long it is.
+
+    Args:
+        item: Anything. Text is put in quotes.
+        width: The most characters to use.
+
+    Returns:
+        The item as text, ending in `...` if it had to be cut.
+    """
     try:
         text = repr(item) if isinstance(item, str) else str(item)
     except ValueError:  # Python refuses to print an integer of thousands of digits
@@ -79,7 +111,15 @@ def brief(item: object, width: int = 60) -> str:
 
 
 def listing(items: Iterable[object], most: int = 10) -> str:
-    """The first `most` items joined by commas, and a count of the rest."""
+    """Show a list in a message, however long it is.
+
+    Args:
+        items: Each is shown by `str()`.
+        most: How many to show.
+
+    Returns:
+        The first items joined by commas, and a count of the rest, as in `a, b and 3 more`.
+    """
     words = [str(item) for item in items]
     shown = ", ".join(words[:most])
     if len(words) > most:
@@ -88,7 +128,15 @@ def listing(items: Iterable[object], most: int = 10) -> str:
 
 
 def suggestion(word: object, known: Iterable[object]) -> str:
-    """The tail of a message about an unknown word: the nearest known one, else the choices."""
+    """Help with an unknown word at the end of a message.
+
+    Args:
+        word: What the user wrote.
+        known: What they could have written.
+
+    Returns:
+        `; did you mean 'x'?` if a known word is close, and otherwise `; expected one of: ...`. Empty if none is known.
+    """
     import difflib
 
     words = [str(item) for item in known]

@@ -24,9 +24,34 @@ from riskbound.problem.timing.schedules import Time
 
 
 class Executive:
-    """Dispatches every event as early as the likeliest way to succeed allows, and replans on each surprise.
+    """Runs a policy against a clock: you report what happens, and it says what to do and when.
 
-    `clock` gives the time in the model's unit. An event dispatched up to `tolerance` late counts as on time.
+    It dispatches every event as early as the likeliest way to succeed allows, and replans on each surprise. It never
+    sleeps or acts by itself, so call `step` on any news, and by `Step.wake_at` at the latest. One executive serves one
+    run.
+
+    Args:
+        policy: What to follow.
+        clock: A function that gives the time in the model's unit. The default counts seconds. The plan's time 0 is its
+            reading at the first step.
+        tolerance: How late an event may be dispatched and still count as on time, in the model's unit. A real clock
+            needs some.
+
+    Examples:
+        >>> bake = rb.Temporal("in", "out", 30, 40, contingent=True, activity="bake")
+        >>> cool = rb.Temporal("out", "serve", 10, 15)
+        >>> now = 0
+        >>> executive = rb.Executive(rb.solve(rb.Model(temporal=[bake, cool])).policy, clock=lambda: now)
+        >>> step = executive.step()
+        >>> step.start, step.awaiting
+        (('bake',), ('out',))
+        >>> now = 34
+        >>> executive.step(finished=["bake"]).wake_at
+        44
+        >>> now = 44
+        >>> step = executive.step()
+        >>> step.dispatch, step.status
+        (('serve',), 'finished')
     """
 
     def __init__(
@@ -39,7 +64,7 @@ class Executive:
 
     @property
     def schedule(self) -> dict[str, Time]:
-        """When each event so far happened."""
+        """When each event so far happened, counted from the first step."""
         return {event: self._script.time(ticks) for event, ticks in self._progress.happened.items()}
 
     def step(
@@ -50,9 +75,19 @@ class Executive:
     ) -> Step:
         """Report what is new, and get what to do now.
 
-        `observed` has variables' values, with None for an inactive one. `finished` names activities that have ended,
-        or their end events. `facts` are as sensed, and are checked against the plan's causal links.
-        Raises HistoryError, and changes nothing, if the clock went backwards or a name or value does not fit.
+        Args:
+            observed: The values that variables have taken since the last step, by name, with None for an inactive one.
+                A value may be reported before its turn.
+            finished: The activities that have just ended, or their end events.
+            facts: Whether each sensed fact is true. The run fails if the plan relies on the opposite and nothing is
+                left to restore it. A fact that the plan does not rely on is ignored.
+
+        Returns:
+            What to do now and what to wait for. A plan that has gone wrong is not an error: its `status` is `"failed"`.
+
+        Raises:
+            HistoryError: The clock went backwards, a name or a value is unknown, or something was reported before. The
+                executive is then unchanged.
         """
         progress = self._progress
         reading = self._script.ticks(self._clock())

@@ -17,12 +17,20 @@ Status = Literal["running", "finished", "failed"]
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """What to do now. Times count from the executive's first step.
+    """What an `Executive` says to do now. Times are in the model's unit, and count from its first step.
 
-    `dispatch` are the events that happen now, `start` the activities that begin with them, and `choose` the
-    decisions made. `windows` bounds the events that come next, with None for no latest time. `awaiting` names the
-    variables and uncertain ends to report. Step again on any news, and at `wake_at` at the latest.
-    `alerts` says what has newly gone wrong, and so why a `status` is "failed".
+    Attributes:
+        time: The time of this step.
+        status: `"running"`, `"finished"` once no event or variable is left, or `"failed"`.
+        dispatch: The events that you are to make happen now.
+        start: The activities to begin now.
+        choose: The decisions that are made now, by name.
+        windows: The earliest and the latest time of each event that comes next. None stands for no latest time.
+        awaiting: What to report as soon as you know it: variables in `observed`, and the ends of uncertain durations in
+            `finished`.
+        wake_at: When to step again if there is no news before. None if the run is over, or only news can move it on.
+        success_probability: The probability of success from here on.
+        alerts: What has newly gone wrong, such as a lost risk bound, and so why a run has failed.
     """
 
     time: Time

@@ -30,9 +30,14 @@ _Z = 1.959963984540054  # 95%
 
 @dataclass(frozen=True)
 class Simulation:
-    """The `rate` of success that the executive achieved, beside the policy's `promised` probability.
+    """How often the executive succeeded in the runs of `simulate`.
 
-    `interval` is Wilson's 95% interval for the rate.
+    Attributes:
+        runs: How many runs there were.
+        successes: How many met every constraint.
+        rate: The share of the runs that succeeded.
+        interval: Wilson's 95% confidence interval for the true rate.
+        promised: The policy's own `success_probability`, to compare with.
     """
 
     runs: int
@@ -45,10 +50,30 @@ class Simulation:
 def simulate(
     policy: Policy, runs: int = 1000, *, seed: int = 0, durations: Durations = "random", config: ConfigSource = None
 ) -> Simulation:
-    """Execute the policy in `runs` random worlds, and count the successes. The same seed gives the same count.
+    """Measure how often a policy succeeds, by running the `Executive` in random worlds.
 
-    A contingent duration is uniform within its bounds or, if `durations` is "extreme", at one of them. `config` may
-    name the executor that shares out the runs. Raises ConfigError for fewer than one run, or for other `durations`.
+    Each world draws its outcomes and durations from the model, and tells the executive only what has already happened.
+
+    Args:
+        policy: What to follow.
+        runs: How many worlds to try.
+        seed: The same seed gives the same count.
+        durations: How to draw a contingent duration that has no distribution: `"random"` is uniform within its bounds,
+            and `"extreme"` is one of the two.
+        config: As for `solve`. Its `executor` shares out the runs.
+
+    Returns:
+        The rate of success, with a confidence interval.
+
+    Raises:
+        ConfigError: `runs` is below 1, `durations` is neither word, or the config is wrong.
+
+    Examples:
+        >>> coin = rb.chance("coin", {"heads": 0.5, "tails": 0.5})
+        >>> simulation = rb.simulate(rb.solve(rb.Model([coin], [coin == "heads"])).policy, runs=200)
+        >>> low, high = simulation.interval
+        >>> low < simulation.promised < high
+        True
     """
     return simulate_in(Session(config), policy, runs, seed, durations)
 

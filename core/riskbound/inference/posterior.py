@@ -32,9 +32,11 @@ _Masses = dict[tuple[Any, Summary, int], Decimal]
 
 @dataclass(frozen=True)
 class Posterior:
-    """How likely the given values are, and each value's probability given them.
+    """One variable's probabilities given some evidence, as `posterior` finds them.
 
-    The key None in `probabilities` stands for a conditional variable's being inactive.
+    Attributes:
+        evidence_probability: How likely the given values were. It is 1 if none were given.
+        probabilities: The probability of each value. The key None stands for the variable's being inactive.
     """
 
     evidence_probability: float

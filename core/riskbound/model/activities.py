@@ -11,7 +11,12 @@ _EFFECT_TIMES = ("start", "end")
 
 
 class Literal(NamedTuple):
-    """A fact and the truth that it is to have. `str()` gives it as a model file does."""
+    """A fact and the truth that it is to have. `str()` gives it as a model file does, such as `not door open`.
+
+    Attributes:
+        fact: The fact's name.
+        truth: False if the fact is negated.
+    """
 
     fact: str
     truth: bool
@@ -34,7 +39,10 @@ Timed = tuple[tuple[str, Literal], ...]
 class Activity:
     """What runs between the two events of a temporal constraint.
 
-    `needs` and `effects` pair "start", "during" or "end" with a Literal.
+    Attributes:
+        name: What an executive and a report call it.
+        needs: What must hold for it, as pairs of `"start"`, `"during"` or `"end"` and a `Literal`.
+        effects: What it makes hold, as pairs of `"start"` or `"end"` and a `Literal`.
     """
 
     name: str
@@ -47,7 +55,7 @@ class Activity:
         return bool(self.needs or self.effects)
 
     def written(self) -> dict[str, Any]:
-        """Its entry in a model file."""
+        """Return its entry in a model file."""
         entry: dict[str, Any] = {"name": self.name}
         for key, pairs in (("needs", self.needs), ("effects", self.effects)):
             for time, literal in pairs:

@@ -70,9 +70,18 @@ def read_model(document: object, network: Sequence[Variable] | None = None) -> d
 
 
 def read_each(document: Mapping[str, Any], key: str, read: Callable[[Any], T]) -> list[T]:
-    """What `read` makes of each entry of the list under the key, which may be missing or null.
+    """Read every entry of a list in a document.
 
-    An InputError that `read` raises gets the entry's place.
+    Args:
+        document: The mapping that holds the list.
+        key: The list's key, which may be missing or null.
+        read: A function of one entry. An `InputError` that it raises gets the entry's place.
+
+    Returns:
+        What `read` made of each entry.
+
+    Raises:
+        InputError: What stands under the key is no list.
     """
     if document.get(key) is None:
         return []

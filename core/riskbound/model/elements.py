@@ -18,7 +18,18 @@ from riskbound.problem.distributions import Distribution
 
 
 def names_of(variables: Iterable[Variable | str], key: str) -> tuple[str, ...]:
-    """The names in a list of variables or names, whose place is `key`. None may be listed twice."""
+    """Check a list of variables or their names.
+
+    Args:
+        variables: The list.
+        key: The key that the list stands under, for the place of an error.
+
+    Returns:
+        The names, in their order.
+
+    Raises:
+        InputError: It is no list, an item is no name, or a name is listed twice.
+    """
     seen: dict[str, None] = {}
     for index, variable in enumerate(fields.sequence(variables, key)):
         name = variable.name if isinstance(variable, Variable) else fields.name(variable, key, index)
@@ -30,10 +41,23 @@ def names_of(variables: Iterable[Variable | str], key: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True, init=False)
 class Table:
-    """A constraint that lists either the allowed or the forbidden combinations of values.
+    """A constraint that lists the allowed combinations of values, or else the forbidden ones.
 
-    Each row has a value for each of the `variables`. The table is met wherever one of them is inactive.
-    Raises InputError unless exactly one list is given and every row has the right length.
+    It is met wherever one of its variables is inactive. A row with a value outside its variable's domain never matches.
+
+    Args:
+        variables: The columns.
+        allowed: The only combinations that meet the constraint. A row has a value for each column.
+        forbidden: The only combinations that break it.
+
+    Raises:
+        InputError: Both lists are given, or neither; a row has the wrong length; or a variable is listed twice.
+
+    Examples:
+        >>> dish, wine = rb.decision("dish", ["fish", "beef"]), rb.decision("wine", ["red", "white"])
+        >>> pairing = rb.Table([dish, wine], allowed=[["fish", "white"], ["beef", "red"]])
+        >>> rb.solve(rb.Model([dish, wine], [pairing, dish == "fish"])).assignment
+        {'dish': 'fish', 'wine': 'white'}
     """
 
     variables: tuple[str, ...]
@@ -79,9 +103,22 @@ def _are_plain(rows: Sequence[Any], width: int) -> bool:
 
 @dataclass(frozen=True, init=False)
 class Clauses:
-    """A CNF over two-valued variables: literal k is the k-th variable's second value, and -k its first.
+    """A constraint in conjunctive normal form (CNF): each clause needs at least one true literal.
 
-    Variables count from 1. Raises InputError for a literal that names none of them.
+    Args:
+        variables: Variables with two values each. They are numbered from 1.
+        clauses: Lists of literals, as in a DIMACS file. The literal `k` says that variable k has its second value, and
+            `-k` that it has its first.
+
+    Raises:
+        InputError: A literal is 0 or numbers no variable, or a variable is listed twice.
+
+    Examples:
+        The clauses "a or b" and "not a":
+
+        >>> a, b = rb.decision("a", ["off", "on"]), rb.decision("b", ["off", "on"])
+        >>> rb.solve(rb.Model([a, b], [rb.Clauses([a, b], [[1, 2], [-1]])])).assignment
+        {'a': 'off', 'b': 'on'}
     """
 
     variables: tuple[str, ...]
@@ -103,7 +140,28 @@ class Clauses:
 
 @dataclass(frozen=True, init=False)
 class Requirement:
-    """A named constraint that is read as a guard is, so that an inactive variable does not excuse it."""
+    """A constraint that an inactive variable does not excuse, and that can have a name.
+
+    A plain constraint is met wherever it mentions an inactive variable. Here, as in a `when`, a comparison that reads
+    an inactive variable is false.
+
+    Args:
+        require: The formula that must hold.
+        name: What explanations call it, in place of its formula.
+
+    Raises:
+        InputError: `require` is neither an `Expression` nor text.
+
+    Examples:
+        >>> trip = rb.decision("trip", ["stay", "fly"])
+        >>> seat = rb.decision("seat", ["aisle", "window"], active_when=trip == "fly")
+        >>> model = rb.Model([trip, seat], [seat == "window"], costs=[rb.Cost(90, when=trip == "fly")])
+        >>> rb.solve(model).assignment
+        {'trip': 'stay'}
+        >>> view = rb.Requirement(seat == "window", "see the Alps")
+        >>> rb.solve(model.replace(constraints=[view])).assignment
+        {'trip': 'fly', 'seat': 'window'}
+    """
 
     require: str
     name: str
@@ -117,14 +175,42 @@ Constraint = str | Table | Clauses | Requirement
 
 @dataclass(frozen=True, init=False)
 class Temporal:
-    """min <= time(end) - time(start) <= max wherever `when` holds. An omitted bound is infinite.
+    """A constraint on the time between two events: `min <= time(end) - time(start) <= max`.
 
-    The world picks a `contingent` duration, within the bounds or from the `distribution`. An `activity` runs from
-    start to end. Both take the mappings that a model file does. Raises InputError for a malformed argument, and for a
-    contingent duration with neither a distribution nor finite bounds with 0 <= min <= max.
+    An event is a point in time. It needs no declaration: naming it here is enough. Times are exact, and are in whatever
+    unit you use throughout the model. The agent picks the duration, unless it is `contingent` or has a `distribution`.
 
-    A bound may be an expression, which is kept as its text. A Model writes such a constraint out, once for each value
-    that its bounds can have, so those in a model's `temporal` always have numbers.
+    A bound may be an expression, which is kept as its text. A `Model` writes such a constraint out once for each value
+    that its bounds can have, so those in `model.temporal` always have numbers.
+
+    Args:
+        start: The event to measure from. A model file calls it `from`.
+        end: The event to measure to. A model file calls it `to`.
+        min: The least time between them. With None there is no least, so `end` may even come first.
+        max: The greatest time between them, or None for no limit.
+        when: The formula under which the constraint applies. With None it always does.
+        contingent: Whether the world picks the duration, anywhere from `min` to `max`. The plan must work for all.
+        distribution: What the world draws the duration from, such as `{"normal": {"mean": 30, "sd": 3}}`. The others
+            are `lognormal` (`mean`, `sd`), `uniform` (`min`, `max`), `triangular` and `pert` (`min`, `mode`, `max`),
+            and `samples` (a list). It is cut off at `min`, `max` and 0, so a deadline needs a constraint of its own.
+        activity: What runs from `start` to `end`: a name, or a mapping with `name`, `needs` and `effects` as in a model
+            file.
+
+    Raises:
+        InputError: An argument is malformed; a contingent duration has neither a distribution nor finite bounds with `0
+            <= min <= max`; or the bounds leave a distribution no probability.
+
+    Examples:
+        >>> bake = rb.Temporal("in", "out", 30, 40, activity="bake")
+        >>> cool = rb.Temporal("out", "serve", min=10)
+        >>> deadline = rb.Temporal("in", "serve", max=45)
+        >>> rb.solve(rb.Model(temporal=[bake, cool, deadline])).schedule
+        {'in': 0, 'out': 30, 'serve': 40}
+
+        If the oven decides how long baking takes, the deadline cannot be promised:
+
+        >>> rb.solve(rb.Model(temporal=[bake.replace(contingent=True), cool, deadline])).status
+        'infeasible'
     """
 
     start: str
@@ -172,12 +258,22 @@ class Temporal:
             raise InputError("a contingent duration needs 0 <= min <= max, both finite")
 
     def replace(self, **changes: Any) -> "Temporal":
-        """A copy with some of the constructor's arguments changed."""
+        """Make a copy with some of the constructor's arguments changed.
+
+        Args:
+            **changes: The new arguments, such as `max=20`.
+
+        Returns:
+            A new constraint.
+
+        Raises:
+            InputError: The new constraint is not valid.
+        """
         return Temporal(**vars(self) | changes)
 
     @property
     def support(self) -> tuple[float, float]:
-        """The least and the greatest duration that its distribution is cut to."""
+        """The least and the greatest duration that a distribution is cut to. Both bounds must be numbers or None."""
         low = 0.0 if self.min is None or self.min < 0 else float(self.min)
         high = math.inf if self.max is None else float(self.max)
         return low, high
@@ -190,10 +286,22 @@ def formulas_in(link: Temporal) -> dict[str, str]:
 
 @dataclass(frozen=True, init=False)
 class Cost:
-    """An amount paid wherever `when` holds, or always if it is omitted, in failing outcomes too.
+    """An amount to pay, always or under a condition. It is paid in failing outcomes too.
 
-    The amount is kept exactly as it is written, so 0.1 is one tenth. It may be an expression, which is kept as its text
-    and is not paid where it reads an inactive variable. Raises InputError if it is neither that nor a finite number.
+    Args:
+        cost: A number or an expression. It may be negative, and is exact, so 0.1 is one tenth. An expression is kept as
+            its text, and is not paid where it reads an inactive variable.
+        when: The formula under which it is paid. With None it always is.
+
+    Raises:
+        InputError: `cost` is neither a finite number nor an expression, or `when` is no formula.
+
+    Examples:
+        >>> loaves = rb.decision("loaves", range(6))
+        >>> costs = [rb.Cost(2 * loaves), rb.Cost(7, when=loaves < 3)]
+        >>> result = rb.solve(rb.Model([loaves], costs=costs))
+        >>> result.assignment, result.expected_cost
+        ({'loaves': 3}, 6)
     """
 
     cost: Fraction | str
@@ -206,10 +314,24 @@ class Cost:
 
 @dataclass(frozen=True, init=False)
 class CostTable:
-    """A cost for each combination of values. A row is the values and then their cost; the rest cost `default`.
+    """A cost for each combination of values. Nothing is paid where one of the variables is inactive.
 
-    Nothing is paid where one of the `variables` is inactive. Raises InputError for a row of the wrong length and for a
-    combination that is listed twice.
+    Args:
+        variables: The columns.
+        rows: Each is a value for every column, followed by the cost of that combination.
+        default: The cost of a combination that no row lists.
+
+    Raises:
+        InputError: A row has the wrong length, a cost is no finite number, or a combination or a variable is listed
+            twice.
+
+    Examples:
+        >>> cover = rb.decision("cover", ["none", "tent"])
+        >>> night = rb.chance("night", {"mild": 0.75, "frost": 0.25})
+        >>> loss = rb.CostTable([cover, night], [["none", "mild", 0], ["none", "frost", 40]], default=6)
+        >>> policy = rb.solve(rb.Model([cover, night], costs=[loss])).policy
+        >>> policy.start().best, policy.expected_cost
+        ('tent', 6.0)
     """
 
     variables: tuple[str, ...]

@@ -21,9 +21,18 @@ from riskbound.problem.problem import Problem, Slot
 
 @dataclass(frozen=True, init=False)
 class Episode:
-    """`holds` is true from the event `start` up to the event `end`, which comes `min` to `max` later.
+    """A formula that must hold throughout the time between two events, in an `EpisodicModel`.
 
-    If `constant`, the variables that it reads keep one value. Raises InputError if `min` is below 0.
+    Args:
+        start: The event from which it holds.
+        end: The event until just before which it holds. So an episode of length 0 asks nothing.
+        holds: A formula over the state variables.
+        min: Its least length, in the model's unit of time.
+        max: Its greatest length, or None for no limit.
+        constant: Whether the variables that it reads must also keep one value throughout.
+
+    Raises:
+        InputError: `min` is below 0, a bound is no number, or another argument is malformed.
     """
 
     start: str
@@ -63,7 +72,14 @@ def span_of(episode: Episode) -> Temporal:
 
 
 class BoundEpisode(NamedTuple):
-    """An episode with its formula read. `constant` names the variables that keep one value during it."""
+    """An episode as an engine takes it, with its formula parsed.
+
+    Attributes:
+        start: The event from which the formula holds.
+        end: The event until just before which it holds.
+        formula: What must hold, over the value indices of the state variables.
+        constant: The variables that must keep one value during the episode.
+    """
 
     start: str
     end: str
@@ -72,7 +88,12 @@ class BoundEpisode(NamedTuple):
 
 
 class BoundEpisodes(NamedTuple):
-    """An episodic model as engines take it. `problem` has its variables and its links, the episodes' own first."""
+    """An episodic model as an engine takes it. `episodes_of` makes one.
+
+    Attributes:
+        problem: A slot for each state variable, and a link for each episode and then for each temporal constraint.
+        episodes: The model's episodes, in its order.
+    """
 
     problem: Problem
     episodes: tuple[BoundEpisode, ...]
@@ -80,10 +101,28 @@ class BoundEpisodes(NamedTuple):
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class EpisodicModel(Stored):
-    """State variables, made with `decision`, and the episodes that constrain them over time.
+    """A problem of scheduling episodes, each of which needs something of shared state while it lasts.
 
-    `temporal` holds further bounds between the events. Raises InputError for a formula that cannot be read, a state
-    variable with more than a domain, and a temporal constraint with more than its events and bounds.
+    `solve` answers with a `schedule` for the events and a `trajectory` of the state. The model is immutable, and each
+    argument is also an attribute.
+
+    Args:
+        state_variables: What can change over time. Make each with `decision`, from only a name and a domain.
+        episodes: What must hold, and between which events.
+        temporal: Further bounds between events. Each may have only its events and numbers for bounds.
+        name: A title for reports.
+        description: Free text.
+
+    Raises:
+        InputError: A formula cannot be read, or a variable or a temporal constraint has more than is allowed above.
+
+    Examples:
+        >>> oven = rb.decision("oven", [180, 230])
+        >>> bread = rb.Episode("bread in", "bread out", oven == 230, min=30)
+        >>> cake = rb.Episode("cake in", "cake out", oven == 180, min=40)
+        >>> model = rb.EpisodicModel([oven], [bread, cake], temporal=[rb.Temporal("bread in", "cake in", min=0)])
+        >>> rb.solve(model).schedule["cake out"]
+        70
     """
 
     state_variables: tuple[Variable, ...]
@@ -113,7 +152,17 @@ class EpisodicModel(Stored):
 
     @classmethod
     def from_dict(cls, entries: Mapping[str, Any]) -> "EpisodicModel":
-        """A model from the structure of its file. Raises InputError with the place of what is wrong."""
+        """Make a model from the dictionaries and lists that its file holds.
+
+        Args:
+            entries: The content of the file, with `"format": 1`.
+
+        Returns:
+            The model, checked.
+
+        Raises:
+            InputError: The content is no valid episodic model. The error gives the place of the item.
+        """
         top = fields.record(entries, (*document.HEADER, "state_variables", "episodes", "temporal"))
         document.check_format(top)
         declared = fields.mapping(top.get("state_variables") or {}, "state_variables")
@@ -126,7 +175,7 @@ class EpisodicModel(Stored):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The structure of this model's file, ready for JSON."""
+        """Return the content of this model's file, ready for JSON."""
         variables = {each.name: {"domain": document.write_domain(each.domain)} for each in self.state_variables}
         return {
             **document.write_header("episodic", self.name, self.description),
@@ -136,11 +185,14 @@ class EpisodicModel(Stored):
         }
 
     def to_dot(self) -> str:
-        """Its episodes and temporal constraints as a Graphviz graph."""
+        """Return its episodes and temporal constraints as a graph in Graphviz's DOT language."""
         return str(views().temporal_dot(self._links()))
 
     def to_networkx(self) -> Any:
-        """A MultiDiGraph of the events, with an edge for each constraint and episode. An episode's is its activity."""
+        """Return a networkx `MultiDiGraph` of the events, with an edge for each temporal constraint and episode.
+
+        An episode's edge has its formula as its `activity`.
+        """
         return views().temporal_graph(self._links())
 
     def _links(self) -> list[Temporal]:
@@ -186,7 +238,14 @@ def _free_slot(name: str, size: int) -> Slot:
 
 
 def episodes_of(model: EpisodicModel) -> BoundEpisodes:
-    """The model with its names resolved and its times in whole ticks."""
+    """Get an episodic model in the form that engines work on.
+
+    Args:
+        model: The model of an engine's request.
+
+    Returns:
+        Its variables, links and episodes, with names resolved and times in whole ticks.
+    """
     result: BoundEpisodes = vars(model)["_bound"]
     return result
 

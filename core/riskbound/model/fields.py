@@ -39,16 +39,36 @@ def _wrong(wanted: str, item: object, place: Place) -> InputError:
 
 
 def mapping(item: object, *place: str | int) -> Mapping[Any, Any]:
-    """The item itself if it is a mapping, whatever its keys. Else an InputError at the place."""
+    """Check that an item is a mapping, whatever its keys.
+
+    Args:
+        item: What the document has.
+        *place: The keys and indices that lead to it, for the error.
+
+    Returns:
+        The item itself.
+
+    Raises:
+        InputError: It is no mapping.
+    """
     if not isinstance(item, Mapping):
         raise _wrong("a mapping", item, place)
     return item
 
 
 def record(item: object, known: Collection[str], required: Iterable[str] = ()) -> Mapping[str, Any]:
-    """The item itself if it is a mapping with only `known` keys, and with no `required` one missing or null.
+    """Check that an item is a mapping with the right keys.
 
-    Else an InputError, which suggests the nearest known key.
+    Args:
+        item: What the document has.
+        known: Every key that it may have.
+        required: The keys that may be neither missing nor null.
+
+    Returns:
+        The item itself.
+
+    Raises:
+        InputError: It is no mapping, lacks a required key, or has an unknown one. The nearest known key is suggested.
     """
     fields = mapping(item)
     for key in fields:
@@ -61,7 +81,18 @@ def record(item: object, known: Collection[str], required: Iterable[str] = ()) -
 
 
 def sequence(item: object, *place: str | int) -> Sequence[Any]:
-    """The items of a list or another iterable. Text, a mapping or a set is an InputError at the place."""
+    """Check that an item is a list, or another iterable with an order.
+
+    Args:
+        item: What the document has.
+        *place: The keys and indices that lead to it, for the error.
+
+    Returns:
+        Its entries.
+
+    Raises:
+        InputError: It is text, a mapping or a set, or is not iterable.
+    """
     if isinstance(item, list | tuple | range):
         return item
     if isinstance(item, str | bytes | Mapping | set | frozenset) or not isinstance(item, Iterable):
@@ -77,9 +108,17 @@ def flag(item: object, *place: str | int) -> bool:
 
 
 def name(item: object, *place: str | int) -> str:
-    """The name of a variable or an event, as text. Files may number them.
+    """Check the name of a variable or an event. Files may number them.
 
-    Anything but an integer or text that is not empty is an InputError at the place.
+    Args:
+        item: What the document has.
+        *place: The keys and indices that lead to it, for the error.
+
+    Returns:
+        The name as text.
+
+    Raises:
+        InputError: It is empty, or is neither text nor an integer.
     """
     if isinstance(item, bool) or not isinstance(item, str | int) or item == "":
         raise _wrong("a name", item, place)
@@ -139,9 +178,17 @@ def _check_distinct(values: Sequence[Value]) -> None:
 
 
 def exact(item: object, *place: str | int) -> Fraction:
-    """A number as it was written: the float 0.1 is one tenth, and "1/3" is a third.
+    """Read a number as it was written: the float 0.1 is one tenth, and `"1/3"` is a third.
 
-    Anything that is no finite number, or is too large or too fine to work with, is an InputError at the place.
+    Args:
+        item: A number, or its text.
+        *place: The keys and indices that lead to it, for the error.
+
+    Returns:
+        The number, with no rounding.
+
+    Raises:
+        InputError: It is no finite number, or is too large or too fine to work with.
     """
     if isinstance(item, bool) or not isinstance(item, _NUMBER_TYPES):
         raise _wrong("a number", item, place)
@@ -174,9 +221,18 @@ def _fraction(item: object, place: Place) -> Fraction:
 
 
 def bound(item: object, infinite: str, *place: str | int) -> Fraction | None:
-    """A time bound, read as by `exact`. None where it is omitted or is the infinity on its own side.
+    """Read a bound on a time, which may be missing or infinite.
 
-    `infinite` is "inf" for an upper bound and "-inf" for a lower one.
+    Args:
+        item: A number, its text, or None.
+        infinite: `"inf"` for an upper bound, and `"-inf"` for a lower one.
+        *place: The keys and indices that lead to it, for the error.
+
+    Returns:
+        The number as `exact` reads it. None if the item is None or is that infinity.
+
+    Raises:
+        InputError: It is anything else that `exact` refuses.
     """
     if item is None:
         return None
@@ -196,7 +252,18 @@ def is_formula(item: object) -> bool:
 
 
 def probability(item: object, *place: str | int) -> float:
-    """A number from 0 to 1, as a float. Any other, or one that a float would take for 0, is an InputError."""
+    """Read a probability.
+
+    Args:
+        item: A number, or its text.
+        *place: The keys and indices that lead to it, for the error.
+
+    Returns:
+        The nearest float.
+
+    Raises:
+        InputError: It is no number from 0 to 1, or is so small that a float would take it for 0.
+    """
     if type(item) is Decimal and item.is_finite() and len(str(item)) < Limits.NUMBER_DIGITS and 0 < float(item) < 1:
         return float(item)  # a file's tables are long, and this rounds as the fraction would
     number = item if isinstance(item, float) else exact(item, *place)
@@ -222,7 +289,14 @@ def guard(item: object, *place: str | int) -> str | None:
 
 
 def written(number: Fraction) -> int | float | str:
-    """The plainest form that `exact` reads back as the same number."""
+    """Prepare a number for a document.
+
+    Args:
+        number: What to write.
+
+    Returns:
+        The plainest form that `exact` reads back as the same number: an integer, a float, or text such as `"1/3"`.
+    """
     if number.denominator == 1:
         return number.numerator
     nearest = float(number)

@@ -10,17 +10,30 @@ from riskbound.problem.problem import Problem
 
 
 def problem_of(model: Model, observe: str = "ordered") -> Problem:
-    """The model with its names resolved, its order fixed and its times in whole ticks.
+    """Get a model in the form that stages and engines work on.
 
-    `observe` is as for `solve`. Raises ConfigError for an unknown mode, and UnsupportedError for "all" where chance
-    depends on a decision.
+    Args:
+        model: Any decision model, such as one that a preparation has made.
+        observe: As for `solve`.
+
+    Returns:
+        The problem, with the model's names resolved, its order fixed and its times in whole ticks.
+
+    Raises:
+        ConfigError: `observe` is unknown.
+        UnsupportedError: `observe` is `"all"`, and a chance variable depends on a decision.
     """
     return observed(lowered(model).problem, observe)
 
 
 def guard_reader(model: Model) -> Callable[[str], Formula]:
-    """A function that reads text as a guard over the model's variables, or raises InputError.
+    """Make a parser for conditions, such as the `when` of a model's temporal constraints.
 
-    Equal parts of what it reads are one node.
+    Args:
+        model: Its variables are the ones that the conditions may read.
+
+    Returns:
+        A function that turns text into a `Formula`, or raises `InputError`. A comparison that reads an inactive
+            variable is false. Equal parts of what it reads become one node.
     """
     return Binder(lowered(model).domains).guard

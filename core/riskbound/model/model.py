@@ -42,19 +42,51 @@ _GRAPHS = ("variables", "temporal")
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Model(ModelParts, Stored):
-    """An immutable decision model, checked when it is made.
+    """A decision problem: what can be chosen, what is left to chance, and what counts as success.
 
-    An outcome succeeds if it meets the `constraints` and its `temporal` constraints have a schedule. With `costs`, a
-    solve seeks the least expected cost at a probability of failure within `risk_bound`. The variables get their values
-    in `order`; without one, as their events imply, or else as they are declared.
+    An outcome succeeds if it meets the `constraints` and its `temporal` constraints have a schedule. A solve seeks the
+    greatest probability of success, with cost to break ties. Given both `costs` and a `risk_bound`, it seeks the least
+    expected cost within that bound.
 
-    `initial_state` and `goal` are the facts before and after the activities. In a model without chance, `cost_below`
-    admits only cheaper solutions. `report_utility` has a result show the negated cost too.
+    A model is checked when it is made, and is immutable. Each argument is also an attribute, with tuples for lists and
+    text for formulas. The attributes hold everything written out, while the model's file keeps `parameters` and
+    `repeat`. Two models are equal when their files are.
 
-    Derived variables may be given among the `variables` too; the model keeps them in `derived`. Formulas that are text
-    may read the `parameters`. The model's fields hold everything written out, and its file keeps the shorthand.
+    Args:
+        variables: What `decision`, `chance` and `derived` made. The model moves the derived ones to `derived`.
+        constraints: What must hold for success. Each is a formula, a `Table`, `Clauses` or a `Requirement`. All but the
+            last are excused wherever they mention an inactive variable.
+        temporal: Bounds on the time between events, uncertain durations and activities.
+        costs: What is paid. The amounts add up.
+        order: Every decision and chance variable, in the order in which they get their values. A decision sees the
+            observed ones before it. With None, the order follows from their `at` events or, if none has one, is that of
+            `variables`.
+        risk_bound: The greatest acceptable probability of failure, from 0 to 1. With None, any chance of success is
+            acceptable.
+        initial_state: The facts that are true before any activity. Each is a name, or `{"fact": ..., "when": ...}`.
+        goal: The facts that must hold after the activities, such as `"fed"` or `"not door open"`.
+        cost_below: For a model without chance, accept only solutions that cost strictly less than this.
+        report_utility: Whether a result also gives the negated cost, as `expected_utility`.
+        name: A title for reports.
+        description: Free text.
+        derived: Further derived variables.
+        parameters: Numbers and lists of numbers, by name, which formulas that are text may read.
 
-    Raises InputError, with the place of the item at fault.
+    Raises:
+        InputError: Something is malformed, or names what the model lacks. The error gives the place of the item.
+
+    Examples:
+        >>> sky = rb.chance("sky", {"clear": 0.75, "grey": 0.25})
+        >>> coat = rb.decision("coat", ["no", "yes"])
+        >>> stay_dry = (sky == "grey").implies(coat == "yes")
+        >>> model = rb.Model([sky, coat], [stay_dry], costs=[rb.Cost(2, when=coat == "yes")])
+        >>> rb.solve(model).expected_cost
+        0.5
+
+        Deciding before the sky is seen costs more:
+
+        >>> rb.solve(model.replace(order=[coat, sky])).expected_cost
+        2.0
     """
 
     def __init__(
@@ -113,9 +145,18 @@ class Model(ModelParts, Stored):
         network: Sequence[Variable] | None = None,
         parameters: Mapping[str, Any] | None = None,
     ) -> "Model":
-        """A model from the structure of a model file. Raises InputError with the place of what is wrong.
+        """Make a model from the dictionaries and lists that a model file holds.
 
-        `network` holds the variables that its `network` key names. `parameters` overrides some of its own.
+        Args:
+            document: The content of the file, with `"format": 1`. It may use `parameters` and `repeat`, but not `pddl`.
+            network: The chance variables that stand in for the file that its `network` key names.
+            parameters: Other values for some of its parameters, by name.
+
+        Returns:
+            The model, checked.
+
+        Raises:
+            InputError: The document is no valid decision model, or lacks one of the `parameters`.
         """
         top = checked_top(document, network)
         with collector_paused():
@@ -132,7 +173,7 @@ class Model(ModelParts, Stored):
         return model
 
     def to_dict(self) -> dict[str, Any]:
-        """The structure of this model's file, ready for JSON. It keeps `parameters` and `repeat`."""
+        """Return the content of this model's file, ready for JSON. It keeps `parameters` and `repeat`."""
         source = vars(self)["_source"]
         with collector_paused():
             return write_model(self, given_temporal(self)) if source is None else dict(plain(source))
@@ -144,41 +185,67 @@ class Model(ModelParts, Stored):
         return dict(plain(source.get("parameters") or {}))
 
     def with_parameters(self, parameters: Mapping[str, Any]) -> "Model":
-        """The model written out anew, with other values for some of its parameters.
+        """Make the same model with other values for some of its parameters.
 
-        Raises InputError for an unknown name, for a list in place of a number or the reverse, and for whatever is
-        wrong with the model that results.
+        Args:
+            parameters: The new values, by name.
+
+        Returns:
+            A new model, with its `repeat` blocks written out again.
+
+        Raises:
+            InputError: A name is unknown, a list stands for a number or the reverse, or the new model is not valid.
         """
         return Model.from_dict(self.to_dict(), parameters=parameters)
 
     def derived_values(self, values: Mapping[Any, Value | None]) -> dict[str, Value | Fraction]:
-        """The values of the derived variables that a history determines, given as values by name.
+        """Work out the derived variables from the values of others.
 
-        A value that is no whole number is a Fraction. One that reads an inactive variable is left out, as such a
-        variable may be. Raises HistoryError for an unknown variable, and for a value outside its domain.
+        Args:
+            values: The values of decisions and chance variables, by name. An inactive one may be left out.
+
+        Returns:
+            The derived variables that those values determine, by name. A number that is not whole is a `Fraction`. One
+                that reads an inactive variable is left out.
+
+        Raises:
+            HistoryError: A variable is unknown, or a value is outside its domain.
         """
         return carrier_of(self).determined(values)
 
     def to_dot(self) -> str:
-        """Its temporal network as a Graphviz graph."""
+        """Return its events and temporal constraints as a graph in Graphviz's DOT language."""
         return str(views().temporal_dot(self.temporal))
 
     def to_networkx(self, graph: str = "variables") -> Any:
-        """A networkx graph of its "variables" or of its "temporal" network.
+        """Make a networkx graph of the model.
 
-        The first is a DiGraph with an edge from each variable to the variables, constraints and costs that read it.
-        The second is a MultiDiGraph of the events, with an edge for each temporal constraint.
-        Raises ConfigError for any other name.
+        Args:
+            graph: `"variables"` or `"temporal"`.
+
+        Returns:
+            For `"variables"`, a `DiGraph` with an edge from each variable to the variables, constraints and costs that
+                read it. For `"temporal"`, a `MultiDiGraph` of the events, with an edge for each temporal constraint.
+
+        Raises:
+            ConfigError: `graph` is neither of those.
         """
         if graph not in _GRAPHS:
             raise ConfigError(f"a model has no graph {graph!r}{suggestion(graph, _GRAPHS)}")
         return views().temporal_graph(self.temporal) if graph == "temporal" else views().model_graph(self)
 
     def replace(self, **changes: Any) -> "Model":
-        """A copy with some of the constructor's arguments changed.
+        """Make a copy with some of the constructor's arguments changed.
 
-        New variables, constraints, costs or facts apply to the model as it is written out, so that copy has no
-        parameters.
+        Args:
+            **changes: The new arguments, such as `risk_bound=0.1`.
+
+        Returns:
+            A new model. New variables, constraints, costs or facts apply to the model as it is written out, so such a
+                copy has no parameters.
+
+        Raises:
+            InputError: The new model is not valid.
         """
         if vars(self)["_source"] is not None and "parameters" in changes:
             return self.with_parameters(changes.pop("parameters") or {}).replace(**changes)

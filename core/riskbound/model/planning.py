@@ -22,12 +22,34 @@ class Situation(NamedTuple):
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class PlanningModel(Stored):
-    """A problem of finding a controller that leads from each `initial` state to a `goal` state.
+    """A problem of steering a system to a goal, when actions have uncertain effects and states can look alike.
 
-    `states` maps each name to {"observation": ..., "actions": {action: possible successors}}. The `objective` is to
-    reach the goal with probability 1 ("eventual") or in a bounded number of steps ("bounded"), and with "repeated-"
-    before either, to do so again and again. The controller has at most `max_memory` memories.
-    Raises InputError, with the place of the item at fault.
+    `solve` answers with a `Controller` that has the fewest memory states. The model is immutable, and each argument is
+    also an attribute.
+
+    Args:
+        states: For each state's name, `{"observation": ..., "actions": {action: possible successors}}`. The controller
+            sees only the observation. To take an action that the state lacks is to fail.
+        initial: The states in which the system may start. There must be at least one.
+        goal: The states to reach.
+        objective: `"eventual"` asks to reach the goal with probability 1, and `"bounded"` in a bounded number of steps.
+            `"repeated-eventual"` and `"repeated-bounded"` ask to do so again and again.
+        max_memory: The most memory states that the controller may have.
+        name: A title for reports.
+        description: Free text.
+
+    Raises:
+        InputError: A state or the objective is unknown, an action has no successor, or an argument is malformed.
+
+    Examples:
+        >>> states = {
+        ...     "stuck": {"observation": "shut", "actions": {"shake": ["stuck", "loose"]}},
+        ...     "loose": {"observation": "ajar", "actions": {"pull": ["open"]}},
+        ...     "open": {"observation": "light"},
+        ... }
+        >>> door = rb.PlanningModel(states, ["stuck"], ["open"], objective="eventual")
+        >>> rb.solve(door).controller.step(0, "shut")
+        ('shake', 0)
     """
 
     states: Mapping[str, Situation]
@@ -75,14 +97,24 @@ class PlanningModel(Stored):
 
     @classmethod
     def from_dict(cls, entries: Mapping[str, Any]) -> "PlanningModel":
-        """A model from the structure of its file. Raises InputError with the place of what is wrong."""
+        """Make a model from the dictionaries and lists that its file holds.
+
+        Args:
+            entries: The content of the file, with `"format": 1`.
+
+        Returns:
+            The model, checked.
+
+        Raises:
+            InputError: The content is no valid planning model. The error gives the place of the item.
+        """
         needed = ("states", "initial", "goal")
         top = fields.record(entries, (*document.HEADER, *needed, "objective", "max_memory"), needed)
         document.check_format(top)
         return cls(**{key: item for key, item in top.items() if key not in ("format", "kind")})
 
     def to_dict(self) -> dict[str, Any]:
-        """The structure of this model's file, ready for JSON."""
+        """Return the content of this model's file, ready for JSON."""
         return {
             **document.write_header("planning", self.name, self.description),
             "objective": self.objective,
@@ -93,7 +125,7 @@ class PlanningModel(Stored):
         }
 
     def to_networkx(self) -> Any:
-        """A MultiDiGraph of the states, with an edge to each possible successor whose key is the action."""
+        """Return a networkx `MultiDiGraph` of the states, with an edge to each successor, keyed by the action."""
         return views().planning_graph(self)
 
     def __repr__(self) -> str:

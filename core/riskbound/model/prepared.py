@@ -7,7 +7,15 @@ from riskbound.model.model import Model
 
 
 class CausalLink(NamedTuple):
-    """Where `when` holds, the fact must keep its truth from one event to another. None is the plan's start or end."""
+    """A fact that the plan relies on from one event to another. An executive checks sensed facts against these.
+
+    Attributes:
+        fact: The fact's name.
+        truth: The truth that it must keep.
+        producer: The event that gives it that truth, or None for the initial state.
+        consumer: The event until which it is needed, or None for the plan's end.
+        when: The text of the condition under which the plan relies on it.
+    """
 
     fact: str
     truth: bool
@@ -18,7 +26,12 @@ class CausalLink(NamedTuple):
 
 @dataclass(frozen=True)
 class Prepared:
-    """Variables that `model` adds to the user's never show in a result."""
+    """What a preparation plugin returns: the model, rewritten for the engine.
+
+    Attributes:
+        model: The rewritten model. The variables that it adds to the user's never show in a result.
+        causal_links: What an executive is to check sensed facts against.
+    """
 
     model: Model
     causal_links: tuple[CausalLink, ...] = ()

@@ -13,10 +13,17 @@ class Stored(ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """The structure of its file, ready for JSON."""
+        """Return the content of its file, ready for JSON."""
 
     def save(self, path: FilePath) -> None:
-        """Write it, atomically: JSON if the name ends in .json, else YAML. Raises InputError if that fails."""
+        """Write it to a file. A save that is cut short leaves the old file as it was.
+
+        Args:
+            path: Where to write. The file is JSON if the name ends in `.json`, and otherwise YAML.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
         save_document(self.to_dict(), path)
 
     def __eq__(self, other: object) -> bool:

@@ -21,10 +21,20 @@ _FLOAT_NOISE = 1e-15  # as near to 1 as a sum of floats need come
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Variable(Expression):
-    """A variable of a model, usable in formulas. Make one with `decision`, `chance` or `derived`.
+    """A variable of a model. Make one with `decision`, `chance` or `derived`.
 
-    `cases` pairs the guards of a chance variable with its rows of probabilities, and `value` those of a derived one
-    with its expressions. A guard of None always holds. A derived variable's `domain` is empty.
+    It is an `Expression`, so operators on it make formulas. It also serves wherever its name does.
+
+    Attributes:
+        name: What formulas, histories and results call it.
+        kind: Which of the three functions made it.
+        domain: The values that it can take. Empty for a derived variable.
+        cases: For a chance variable, pairs of a condition and a row of probabilities in the order of `domain`. The
+            first pair whose condition holds applies, and None always holds.
+        at: The event at which it gets its value, or None.
+        active_when: The condition under which it has a value, or None if it always has one.
+        observed: False for a chance variable that no decision sees.
+        value: For a derived variable, pairs of a condition and the text of an expression, which apply as `cases` do.
     """
 
     name: str
@@ -60,10 +70,26 @@ def by_name(values: Mapping[Any, T]) -> dict[str, T]:
 
 
 def decision(name: str, domain: Iterable[Value], *, at: str | None = None, active_when: Guard = None) -> Variable:
-    """A choice that the agent makes among the names or integers in `domain`, at the event `at`.
+    """Declare a choice that the agent makes.
 
-    Where the guard `active_when` is false, it has no value. Raises InputError for a malformed argument, such as a
-    domain that is empty or lists a value twice.
+    Args:
+        name: What formulas, histories and results call it.
+        domain: The options, as names or integers. A `range` works too.
+        at: The event at which it is made. If a model has no `order`, these events decide what each decision sees.
+        active_when: A formula over earlier variables. Where it is false, the variable is inactive: it has no value.
+            With None it always has one.
+
+    Returns:
+        A variable to list in a `Model` and to use in formulas.
+
+    Raises:
+        InputError: An argument is malformed, such as a domain that is empty or lists a value twice.
+
+    Examples:
+        >>> route = rb.decision("route", ["bridge", "ferry"])
+        >>> deck = rb.decision("deck", range(1, 4), active_when=route == "ferry")
+        >>> print((route == "ferry").implies(deck >= 2))
+        route == 'ferry' -> deck >= 2
     """
     name = fields.name(name, "variables")
     with inside("variables", name):
@@ -79,12 +105,29 @@ def chance(
     active_when: Guard = None,
     observed: bool = True,
 ) -> Variable:
-    """An outcome that the world picks.
+    """Declare an outcome that the world picks at random.
 
-    Give a mapping from values to probabilities, or a domain with one row of probabilities, or a domain
-    with (guard, row) cases. The first case that holds applies; the last may have None for its guard.
-    `at` and `active_when` are as for `decision`. Unless it is `observed`, no decision sees it.
-    Raises InputError for a malformed argument, such as a row that does not sum to 1.
+    Args:
+        name: What formulas, histories and results call it.
+        domain: Its values, as names or integers, or a mapping from each value to its probability.
+        probabilities: None if `domain` has them. Otherwise one row, which is a list in the order of `domain` or a
+            mapping that may omit the zeros. To depend on earlier variables, give a list of `(condition, row)` tuples.
+            The first whose condition holds applies, and the last condition may be None, for "otherwise".
+        at: The event at which it gets its value, as for `decision`.
+        active_when: The formula under which it has a value, as for `decision`.
+        observed: Whether later decisions see it. If not, it is hidden, and the policy infers it from what is seen.
+
+    Returns:
+        A variable to list in a `Model` and to use in formulas.
+
+    Raises:
+        InputError: An argument is malformed, such as a row that does not sum to 1.
+
+    Examples:
+        >>> sky = rb.chance("sky", {"clear": 0.75, "grey": 0.25})
+        >>> rain = rb.chance("rain", ["no", "yes"], [(sky == "grey", [0.5, 0.5]), (None, [1, 0])])
+        >>> rb.solve(rb.Model([sky, rain], [rain == "no"])).success_probability
+        0.875
     """
     name = fields.name(name, "variables")
     with inside("variables", name):
@@ -102,10 +145,29 @@ def chance(
 def derived(
     name: str, value: Expression | fields.Number | Sequence[tuple[Guard, Expression | fields.Number]]
 ) -> Variable:
-    """A name for an expression over other variables. Nobody chooses it, and it is no part of the order or a history.
+    """Give a name to an expression over other variables.
 
-    Give an expression, a number or text in the file syntax; or (guard, value) cases, of which the first that holds
-    applies and the last may have None for its guard. Raises InputError for a malformed argument.
+    Nobody chooses a derived variable, and it is no part of the order or of a history. A chain of them carries state,
+    such as a stock level, from one step to the next.
+
+    Args:
+        name: What formulas and rules call it.
+        value: An expression, a number, or text in the syntax of a model file. It may also be a list of `(condition,
+            value)` tuples. The first whose condition holds applies, and the last condition may be None, for
+            "otherwise".
+
+    Returns:
+        A variable to list in a `Model` and to use in formulas.
+
+    Raises:
+        InputError: An argument is malformed, such as an empty list of cases.
+
+    Examples:
+        >>> buy = rb.decision("buy", range(5))
+        >>> demand = rb.chance("demand", {1: 0.5, 3: 0.5})
+        >>> left = rb.derived("left", rb.maximum(0, buy - demand))
+        >>> rb.Model([buy, demand, left]).derived_values({"buy": 4, "demand": 1})
+        {'left': 3}
     """
     name = fields.name(name, "variables")
     with inside("variables", name, "value"):

@@ -39,15 +39,46 @@ def solve(
     gap: float | None = None,
     observers: Iterable[Observer] = (),
 ) -> Result:
-    """Solve a model, or the problem file at a path.
+    """Find the best policy for a model, or the answer to an episodic or a planning problem.
 
-    `config` is a mapping from kinds to plugins, the path of a TOML file, or "thesis". `observe` is
-    "none", "ordered" or "all". With `best` above 1, `solutions` holds that many of a model without chance.
-    The limits are in seconds and MiB. With `gap`, such as 0.05, it stops once the bounds differ by no more than that
-    share. Each observer is called with every Event.
+    An infeasible model is not an error, and neither is reaching a limit: the result's `status` tells.
 
-    An infeasible model or a limit is no error: the Result's `status` tells. Raises InputError for a bad file,
-    ConfigError for a bad config or argument, and UnsupportedError if the plugins lack a feature that is needed.
+    Args:
+        model: A `Model`, an `EpisodicModel` or a `PlanningModel`, or the path of a file that `load` can read.
+        config: Which plugins to use, and their settings: a mapping such as `{"compilation": "bdd"}`, the path of a TOML
+            file, or `"thesis"` for the thesis's methods. What it leaves out is chosen for you. Unlike the command, this
+            looks for no config file by itself.
+        observe: Which chance variables a decision sees: `"ordered"` for the observed ones that come before it,
+            `"none"`, or `"all"`.
+        best: How many of the cheapest solutions to put in `Result.solutions`, if above 1. The model must have no chance
+            variables.
+        time_limit: Stop after this many seconds, with the best answer so far. With None there is no limit.
+        memory_limit: Stop likewise once the solve has added this many MiB.
+        gap: Stop likewise once the proven bounds differ by at most this share of the larger end, such as 0.05.
+        observers: Functions to call with each `Event`, such as progress and new bounds.
+
+    Returns:
+        The status, the policy and its figures, and any warnings.
+
+    Raises:
+        InputError: The model's file or the config's cannot be read or is not valid.
+        ConfigError: A plugin or setting is unknown or unavailable, an argument is out of range, or a limit is asked for
+            on a system that cannot fork.
+        UnsupportedError: The plugins lack a feature that the problem needs, or `observe` or `best` does not suit it.
+
+    Examples:
+        >>> forecast = rb.chance("forecast", {"sun": 0.75, "rain": 0.25})
+        >>> travel = rb.decision("travel", ["bike", "bus"])
+        >>> jam = rb.chance("jam", {"no": 0.5, "yes": 0.5})
+        >>> rules = [(forecast == "rain").implies(travel == "bus"), (travel == "bus").implies(jam == "no")]
+        >>> model = rb.Model([forecast, travel, jam], rules, risk_bound=0.2)
+        >>> result = rb.solve(model)
+        >>> result.status, result.success_probability
+        ('solved', 0.875)
+        >>> print(result.policy.rules())
+        if forecast is rain: travel = bus; otherwise bike
+        >>> rb.solve(model, observe="none").status
+        'infeasible'
     """
     session = Session(config, observers)
     result = run_limited(partial(solve_in, model, session, observe, best), session, time_limit, memory_limit, gap)
@@ -62,9 +93,24 @@ def with_record(result: Result, session: Session) -> Result:
 
 
 def solutions(model: Model, *, config: ConfigSource = None) -> Iterator[Solution]:
-    """The solutions of a model without chance, cheapest first. Each is found when it is asked for.
+    """List the solutions of a model without chance, cheapest first.
 
-    `config` is as for `solve`. Raises UnsupportedError if the engine cannot rank this model.
+    Args:
+        model: If it has `cost_below`, the list ends there.
+        config: As for `solve`.
+
+    Returns:
+        An iterator that finds each solution when it is asked for. It is empty if the model is infeasible.
+
+    Raises:
+        UnsupportedError: The model has chance variables, or the engine cannot rank solutions.
+        ConfigError: The config has an unknown or unavailable plugin or setting.
+
+    Examples:
+        >>> x = rb.decision("x", range(4))
+        >>> model = rb.Model([x], [x != 1], costs=[rb.Cost(10 - x)])
+        >>> [(solution.assignment["x"], solution.cost) for solution in rb.solutions(model)]
+        [(3, 7), (2, 8), (0, 10)]
     """
     session = Session(config)
     solved = prepare(model, session).model

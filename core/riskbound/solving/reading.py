@@ -22,11 +22,26 @@ Parameters = Mapping[str, Any] | None
 
 
 def load(path: FilePath, *, config: ConfigSource = None, parameters: Parameters = None) -> Any:
-    """The Model, EpisodicModel or PlanningModel in a file of any installed format.
+    """Read a model from a file in any installed format.
 
-    `config` is as for `solve`, and holds the formats' settings. `parameters` overrides some of the model's own. What a
-    format warns of goes through Python's `warnings`. Raises InputError, which names the file and, where it can, the
-    line and the item at fault.
+    The format is told from the content and the name. What a format warns of goes through Python's `warnings`.
+
+    Args:
+        path: The file, which may be packed with gzip, xz or bzip2. For a saved policy, use `Policy.load`.
+        config: As for `solve`. It holds the settings of formats, such as `{"pomdp.goal": "10"}`.
+        parameters: Other values for some of the model's parameters, by name.
+
+    Returns:
+        A `Model`, an `EpisodicModel` or a `PlanningModel`, whichever the file holds.
+
+    Raises:
+        InputError: The file cannot be read or is not valid, or a parameter is unknown. The error names the file and,
+            where it can, the line and the item at fault.
+        ConfigError: The config has an unknown plugin or setting.
+
+    Examples:
+        >>> rb.load("examples/maintenance.yaml", parameters={"weeks": 5}).parameters["weeks"]
+        5
     """
     session = Session(config)
     model = read_file(path, session, parameters=parameters)

@@ -14,9 +14,9 @@ _STEPS_FOR_ALL = 6_000_000
 
 
 class Rulebook:
-    """What to do, as rules. `Policy.rules` makes one, and `str` gives it as text.
+    """A policy as rules that a person can read. `Policy.rules` makes one, and `str()` gives its text.
 
-    For each decision, the first of its rules whose conditions hold applies. They are exact for the histories that
+    For each decision, the first rule whose conditions hold applies. The rules are exact for the histories that
     following them leads to. After any other, ask the policy.
     """
 
@@ -31,7 +31,13 @@ class Rulebook:
         return self._complete
 
     def to_dict(self) -> dict[str, Any]:
-        """What `riskbound rules --json` prints."""
+        """Give the rules as data, as `riskbound rules --json` does.
+
+        Returns:
+            `rules`, `memories` and `complete`. A rule has a `decision`, the `value` to choose, and under `when` a
+                condition for each variable that it reads: a list of values, or a `min` or `max` or both. `memories`
+                names the notes that the rules set for later rules to read.
+        """
         rules = []
         for decision, values, own, _ in self._rulings:
             for conditions, choice in own:
@@ -41,7 +47,7 @@ class Rulebook:
         return {"rules": plain(rules), "memories": memories, "complete": self._complete}
 
     def to_csv(self) -> str:
-        """A row for each rule: its `decision`, its conditions in words under `when`, and the `value` to choose."""
+        """Return CSV text with a row for each rule, in the columns `decision`, `when` (in words) and `value`."""
         from riskbound.views.spreadsheet import csv_text
 
         rows: list[Sequence[Any]] = [("decision", "when", "value")]

@@ -19,7 +19,14 @@ Literals = tuple[int, ...]
 
 
 class Circuit(ValueTable):
-    """A cursor is the literals of the history. `clauses` and `codes` are lists that each end in 0."""
+    """A value table for stochastic satisfiability, which `Circuit.recording` makes from what a search found.
+
+    It holds the record of the search, and the clauses for the histories that the record omits. A cursor is the literals
+    of the history.
+
+    Args:
+        arrays: The arrays of `LAYOUT` by name. `clauses` and `codes` hold lists that each end in 0.
+    """
 
     KIND = "circuit"
     LAYOUT = {  # noqa: RUF012
@@ -32,9 +39,17 @@ class Circuit(ValueTable):
     def recording(
         cls, ssat: Ssat, codes: Sequence[Sequence[Sequence[int]]], scales: Sequence[float], record: Record
     ) -> "Circuit":
-        """The table for a solved formula. `codes` gives the literals of each value of each variable.
+        """Make the table for a solved formula.
 
-        The value after i variables is the formula's times `scales[i]`.
+        Args:
+            ssat: The formula.
+            codes: For each of the problem's variables, and each of its values, the literals that spell that value.
+            scales: The probability of success after i variables is the formula's value times `scales[i]`. There is one
+                more of these than there are variables.
+            record: What the search found.
+
+        Returns:
+            A table that answers from the record where it can, and otherwise searches again.
         """
         return cls.of(
             variables=record.variables,
@@ -51,7 +66,10 @@ class Circuit(ValueTable):
         )
 
     def as_partial(self) -> "Circuit":
-        """The table for a search that was cut short. Off its record it promises nothing while chance is to come."""
+        """Return the table for a search that was cut short.
+
+        Off its record it promises nothing while chance is to come.
+        """
         return Circuit({**self.arrays, **self.of(partial=[1]).arrays})
 
     @cached_property
@@ -64,11 +82,11 @@ class Circuit(ValueTable):
         return [list(itertools.islice(codes, size)) for size in self.arrays["sizes"]]
 
     def step(self, cursor: Literals, position: int, index: int) -> Literals:
-        """The history's literals, followed by those that spell this value."""
+        """Return the history's literals, followed by those that spell this value."""
         return cursor + self._codes[position][index]
 
     def success(self, cursor: Literals, position: int) -> float:
-        """The value from the record if the history stays within it, and else from a new search."""
+        """Return the value from the record if the history stays within it, and else from a new search."""
         value = self._recorded(cursor)
         if value is None:
             is_beyond_reach = "partial" in self.arrays and max(map(abs, cursor)) < self._ssat.first_inner
@@ -77,7 +95,7 @@ class Circuit(ValueTable):
         return min(1.0, scaled)
 
     def choice(self, cursor: Literals, position: int) -> int | None:
-        """The first option for which the record shows the best value, so that following it needs no search."""
+        """Return the first option for which the record shows the best value, so that following it needs no search."""
         best = self._recorded(cursor)
         if not best:
             return None
@@ -87,7 +105,7 @@ class Circuit(ValueTable):
         return None
 
     def fits(self, sizes: Sequence[int]) -> bool:
-        """Checks lengths and ranges. The links between nodes are checked as they are followed."""
+        """Return whether the lengths and ranges are sound. Links between nodes are checked as they are followed."""
         arrays = self.arrays
         variable_count = len(arrays["chances"])
         node_count = len(arrays["variables"])

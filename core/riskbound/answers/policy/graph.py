@@ -7,10 +7,14 @@ from riskbound.answers.policy.table import Arrays, ValueTable, are_probabilities
 
 
 class Graph(ValueTable):
-    """Layer i has `widths[i]` nodes with `sizes[i]` children each, numbered within the next layer.
+    """A value table with a layer of nodes for each variable, and one for the end. Make one with `Graph.of`.
 
-    A cursor is a node's number within its layer, and `values` has each node's probability of success. With costs,
-    each node has `costs` and `choices` too. With hidden variables, each edge has `chances`.
+    Layer i has `widths[i]` nodes with `sizes[i]` `children` each, numbered within the next layer. A cursor is a node's
+    number within its layer, and `values` has each node's probability of success. With costs, each node has `costs` and
+    `choices` too. With hidden variables, each edge has `chances`.
+
+    Args:
+        arrays: Those arrays by name, each with its layers one after another.
     """
 
     KIND = "graph"
@@ -32,31 +36,31 @@ class Graph(ValueTable):
         self._edges = [0, *itertools.accumulate(edge_counts)]
 
     def step(self, cursor: int, position: int, index: int) -> int:
-        """The node's child for this value index."""
+        """Return the node's child for this value index."""
         child: int = self._children[self._edges[position] + cursor * self._sizes[position] + index]
         return child
 
     def success(self, cursor: int, position: int) -> float:
-        """The node's entry in `values`."""
+        """Return the node's entry in `values`."""
         value: float = self._values[self._nodes[position] + cursor]
         return value
 
     def options(self, cursor: int, position: int, count: int) -> list[float]:
-        """The values of the node's first `count` children."""
+        """Return the values of the node's first `count` children."""
         first = self._edges[position] + cursor * self._sizes[position]
         below = self._nodes[position + 1]
         return [self._values[below + child] for child in self._children[first : first + count]]
 
     def choice(self, cursor: int, position: int) -> int | None:
-        """The node's entry in `choices`, or None if the graph has none."""
+        """Return the node's entry in `choices`, or None if the graph has none."""
         return self.arrays["choices"][self._nodes[position] + cursor] if "choices" in self.arrays else None
 
     def cost(self, cursor: int, position: int) -> float | None:
-        """The node's entry in `costs`, or None if the graph has none."""
+        """Return the node's entry in `costs`, or None if the graph has none."""
         return self.arrays["costs"][self._nodes[position] + cursor] if "costs" in self.arrays else None
 
     def chances(self, cursor: int, position: int) -> Sequence[float] | None:
-        """The entries in `chances` of the node's edges, or None if the graph has none."""
+        """Return the entries in `chances` of the node's edges, or None if the graph has none."""
         if "chances" not in self.arrays:
             return None
         size = self._sizes[position]
@@ -64,7 +68,7 @@ class Graph(ValueTable):
         return self.arrays["chances"][first : first + size]
 
     def fits(self, sizes: Sequence[int]) -> bool:
-        """Checks every length, probability and index, so that no later step can leave the arrays."""
+        """Return whether every length, probability and index is sound, so that no later step can leave the arrays."""
         return (
             self._has_shape(sizes)
             and are_probabilities(self._values)

@@ -12,9 +12,14 @@ Cursors = tuple[Any, ...]
 
 
 class Parts(ValueTable):
-    """Successes multiply and costs add. `owners` gives the part of each position, and a cursor holds one for each part.
+    """A value table made of the tables of independent parts. Their successes multiply and their costs add.
 
-    A part's arrays are named after its number and kind, as in "3 graph values".
+    A cursor holds one for each part. A part's arrays are named after its number and kind, as in "3 graph values". Make
+    one with the constructor, since `of` does not suit it.
+
+    Args:
+        owners: For each position, the number of the part that its variable belongs to.
+        parts: Each part's table, over its own variables in their order.
     """
 
     KIND = "parts"
@@ -41,32 +46,39 @@ class Parts(ValueTable):
         return self._parts
 
     def step(self, cursor: Cursors, position: int, index: int) -> Cursors:
+        """Return the cursor after a step in the part that owns this position."""
         owner, place = self._owners[position], self._places[position]
         following = self._parts[owner].step(cursor[owner][0], place, index), place + 1
         return (*cursor[:owner], following, *cursor[owner + 1 :])
 
     def success(self, cursor: Cursors, position: int) -> float:
+        """Return the product of the parts' probabilities of success."""
         return self._success_without(cursor, None)
 
     def options(self, cursor: Cursors, position: int, count: int) -> list[float]:
+        """Return the options of the part that owns this position, times the success of the others."""
         owner = self._owners[position]
         others = self._success_without(cursor, owner)
         own_cursor, place = cursor[owner]
         return [weighted(others, own) for own in self._parts[owner].options(own_cursor, place, count)]
 
     def choice(self, cursor: Cursors, position: int) -> int | None:
+        """Return the choice of the part that owns this position."""
         owner = self._owners[position]
         return self._parts[owner].choice(*cursor[owner])
 
     def cost(self, cursor: Cursors, position: int) -> float | None:
+        """Return the sum of the parts' costs, or None if no part has any."""
         costs = [part.cost(*own) for part, own in zip(self._parts, cursor, strict=True)]
         return None if costs.count(None) == len(costs) else sum(filter(None, costs))
 
     def chances(self, cursor: Cursors, position: int) -> Sequence[float] | None:
+        """Return the chances of the part that owns this position."""
         owner = self._owners[position]
         return self._parts[owner].chances(*cursor[owner])
 
     def fits(self, sizes: Sequence[int]) -> bool:
+        """Return whether every position has an owner, and each part fits its own variables."""
         own_sizes = ([sizes[position] for position in positions] for positions in self._positions)
         sound = (part.fits(own) for part, own in zip(self._parts, own_sizes, strict=True))
         return len(sizes) == len(self._owners) and min(self._owners, default=0) >= 0 and all(sound)

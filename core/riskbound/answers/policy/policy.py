@@ -14,7 +14,22 @@ from riskbound.model.model import Model
 
 
 class Policy:
-    """What to do after every history, and how likely success then is. It is immutable."""
+    """What to do after every history, and how likely success then is.
+
+    A history is the values that the variables have taken so far. Get a policy from `Result.policy` or `Policy.load`. It
+    is immutable.
+
+    Examples:
+        >>> sky = rb.chance("sky", {"clear": 0.75, "grey": 0.25})
+        >>> coat = rb.decision("coat", ["no", "yes"])
+        >>> model = rb.Model([sky, coat], [(sky == "grey").iff(coat == "yes")])
+        >>> rb.solve(model).policy.save("coat.policy")
+        >>> policy = rb.Policy.load("coat.policy")
+        >>> policy.after({"sky": "grey"}).best
+        'yes'
+        >>> print(policy.rules())
+        if sky is grey: coat = yes; otherwise no
+    """
 
     def __init__(self, course: Course) -> None:
         self._course = course
@@ -38,9 +53,9 @@ class Policy:
 
     @property
     def real_time(self) -> tuple[float, float] | None:
-        """What the executive is proven to reach with it, and what no executive exceeds. As in its Result.
+        """The probability of success that the `Executive` is proven to reach, and the one that no executive exceeds.
 
-        None without temporal constraints, and for a policy that the first release saved.
+        It is None without temporal constraints, and for a policy that the first release saved.
         """
         return self._course.timing.real_time if self._course.timing else None
 
@@ -55,15 +70,22 @@ class Policy:
         return self._course.is_proven
 
     def start(self) -> State:
-        """The state before anything has happened."""
+        """Return the `State` before anything has happened."""
         needed = 1 - (self._course.problem.risk_bound or 0)
         return State(self._course, self._course.table.root, (), needed)
 
     def after(self, history: Mapping[str, Value | None]) -> State:
-        """The state after a beginning of the order, given as values by name. Inactive variables are left out.
+        """Find where the policy stands after a history.
 
-        Raises HistoryError for a variable that is unknown, hidden or inactive, for one that is skipped, and for a
-        value that it cannot take.
+        Args:
+            history: The values so far by name, decisions included. They must be a beginning of `order`, without the
+                hidden and the inactive variables. A decision need not be the one that the policy would have made.
+
+        Returns:
+            The state, whose `best` is the choice to make if a decision comes next.
+
+        Raises:
+            HistoryError: A variable is unknown, derived, hidden, inactive or skipped, or cannot take its value.
         """
         waiting = {getattr(key, "name", key): value for key, value in history.items()}  # a Variable serves as its name
         for name in waiting:
@@ -89,30 +111,62 @@ class Policy:
         return state
 
     def rules(self) -> Any:
-        """A Rulebook: what to do, as rules over only what matters. Following them achieves the policy's value."""
+        """Write the policy as rules that read only what each choice depends on.
+
+        Returns:
+            A `Rulebook`. Following its rules achieves the policy's success probability and cost.
+        """
         return views().rulebook(self)
 
     def save(self, path: FilePath) -> None:
-        """Write the policy and its model, atomically. Raises InputError if the file cannot be written."""
+        """Write the policy and its model to one file. A save that is cut short leaves the old file as it was.
+
+        Args:
+            path: Where to write. The usual extension is `.policy`.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
         write_policy(self._course, path)
 
     @classmethod
     def load(cls, path: FilePath) -> "Policy":
-        """The policy in a file that `save` or `riskbound solve -o` wrote.
+        """Read a saved policy, without importing any solver.
 
-        Raises InputError if the file is no policy, is damaged, or has a later format than this release reads.
+        Args:
+            path: A file that `save` or `riskbound solve -o` wrote.
+
+        Returns:
+            The policy, with its model.
+
+        Raises:
+            InputError: The file cannot be read, is no policy, is damaged, or has a later format than this release
+                reads.
         """
         return cls(read_policy(path))
 
     def to_dot(self, *, all_options: bool = False, most_nodes: int = 500) -> str:
-        """A Graphviz graph of the policy or, with `all_options`, of its whole diagram. Unlikely parts are cut first."""
+        """Draw the policy with Graphviz.
+
+        Args:
+            all_options: Whether to draw the options that the policy does not choose too.
+            most_nodes: About how many nodes to draw. The unlikely parts are cut first.
+
+        Returns:
+            A graph in the DOT language.
+        """
         return str(views().policy_dot(self, all_options, most_nodes))
 
     def to_networkx(self, *, all_options: bool = False, most_nodes: int | None = None) -> Any:
-        """A MultiDiGraph of its states, from node 0. Histories with the same future share a node.
+        """Make a networkx graph of the policy. Histories with the same future share a node.
 
-        A node has its `variable`, `kind` and `success_probability`. An edge has a `value` and its
-        `probability`. With `most_nodes` the unlikely parts are cut, and the nodes there have the kind "cut".
+        Args:
+            all_options: Whether to add the options that the policy does not choose, as edges of probability 0.
+            most_nodes: About how many nodes to keep, or None for all. The unlikely parts are cut first.
+
+        Returns:
+            A `MultiDiGraph` that starts at node 0. A node has a `variable`, a `success_probability` and a `kind`, which
+                is `"decision"`, `"chance"`, `"end"` or `"cut"`. An edge has a `value` and its `probability`.
         """
         return views().policy_graph(self, all_options, most_nodes)
 

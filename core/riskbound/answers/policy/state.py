@@ -33,7 +33,19 @@ class Point(NamedTuple):
 
 
 class State:
-    """A history and what follows from it. `after` gives a new state and leaves this one as it is."""
+    """One history of a policy, with the options and the odds that follow it.
+
+    Get one from `Policy.start` or `Policy.after`. It is immutable, so you can try several futures from the same state.
+
+    Examples:
+        >>> route = rb.decision("route", ["bridge", "ferry"])
+        >>> delay = rb.chance("delay", ["no", "yes"], [(route == "ferry", [0.5, 0.5]), (None, [0.75, 0.25])])
+        >>> state = rb.solve(rb.Model([route, delay], [delay == "no"])).policy.start()
+        >>> state.next, state.best, state.options
+        ('route', 'bridge', {'bridge': 0.75, 'ferry': 0.5})
+        >>> state.after("ferry").outcomes
+        {'no': 0.5, 'yes': 0.5}
+    """
 
     __slots__ = ("_course", "_cursor", "_indices", "_needed", "_step")
 
@@ -55,10 +67,17 @@ class State:
         self._needed = needed
 
     def after(self, value: Value | None) -> "State":
-        """The state once `next` has this value, whether the policy would have chosen it or not.
+        """Give the variable `next` a value, whether the policy would have chosen it or not.
 
-        None says that it turned out inactive, where hidden variables decide that. Raises HistoryError if the history
-        is complete, if the value is not in the domain, or if hidden variables make it impossible.
+        Args:
+            value: One of its domain. None says that it turned out inactive, where `outcomes` has that key.
+
+        Returns:
+            A new state. This one stays as it is.
+
+        Raises:
+            HistoryError: The history is complete, the value is not in the domain, or hidden variables make it
+                impossible.
         """
         step = self._step
         if step is None:
@@ -82,10 +101,23 @@ class State:
         return State(course, cursor, (*self._indices, index), needed)
 
     def at(self, time: float | Fraction) -> "State":
-        """The state once it is known that the event `clock` came at this time, counted from the plan's first event.
+        """Tell a policy that watches the clock what time it is.
 
-        Without that, figures are means over the durations, and `best` is the choice at the median time. Raises
-        HistoryError if `clock` is None, or if the time is negative or not finite.
+        Until then, the figures are means over the durations, and `best` is the choice at the median time.
+
+        Args:
+            time: When the event named by `clock` came, counted from the plan's first event in the model's unit.
+
+        Returns:
+            A new state with the same history.
+
+        Raises:
+            HistoryError: `clock` is None, or the time is negative or not finite.
+
+        Examples:
+            >>> state = rb.solve("examples/delivery.yaml").policy.after({"road[0]": "town"})
+            >>> state.clock, state.at(20).best, state.at(25).best
+            ('stop[1]', 'ring', 'town')
         """
         table = self._course.clocked
         if table is None or self.clock is None:
@@ -97,7 +129,7 @@ class State:
 
     @property
     def clock(self) -> str | None:
-        """The event whose time the choice at `next` and the success probability depend on, if there is one."""
+        """The event whose time the next choice and the success probability depend on, or None. See `at`."""
         course = self._course
         if self._step is None or course.timing is None or course.clocked is None:
             return None
@@ -106,7 +138,10 @@ class State:
 
     @property
     def next(self) -> str | None:
-        """The next active variable; None once the history is complete."""
+        """The name of the variable that gets its value next, or None once the history is complete.
+
+        Hidden and inactive variables are passed over.
+        """
         return None if self._step is None else self._step.slot.name
 
     @property
@@ -132,7 +167,10 @@ class State:
 
     @property
     def risk_budget(self) -> float | None:
-        """The risk that may be taken from here on: the model's bound or, with costs, this history's share of it."""
+        """The probability of failure that may be risked from here on, or None if the model has no risk bound.
+
+        It is the model's bound or, with costs, this history's share of it.
+        """
         if not self._course.budgeted:
             return self._course.problem.risk_bound
         return min(1.0, max(0.0, 1 - self._needed))
@@ -144,7 +182,7 @@ class State:
 
     @property
     def options(self) -> dict[Value, float] | None:
-        """Each value's success probability, when `next` is a decision."""
+        """Each option's probability of success, if the policy is followed after it. None unless `next` is a decision."""
         if self._step is None or self._step.slot.kind != "decision":
             return None
         values = self._course.table.options(self._cursor, len(self._indices), self._step.slot.size)
@@ -152,14 +190,14 @@ class State:
 
     @property
     def best(self) -> Value | None:
-        """The policy's choice, when `next` is a decision."""
+        """The policy's choice. None unless `next` is a decision."""
         if self._step is None or self._step.slot.kind != "decision":
             return None
         return self._step.domain.values[self._course.best_index(self._cursor, len(self._indices))]
 
     @property
     def safe_options(self) -> tuple[Value, ...] | None:
-        """The options within the risk bound, when `next` is a decision. Empty when none is."""
+        """The options that keep within the risk budget, which may be none. None unless `next` is a decision."""
         options = self.options
         if options is None:
             return None
@@ -168,7 +206,10 @@ class State:
 
     @property
     def outcomes(self) -> dict[Value | None, float] | None:
-        """Each value's probability, when `next` is a chance variable. The key None stands for being inactive."""
+        """Each value's probability. None unless `next` is a chance variable.
+
+        The key None stands for its being inactive, where hidden variables decide that.
+        """
         step = self._step
         if step is None or step.slot.kind != "chance":
             return None
@@ -177,10 +218,13 @@ class State:
         return dict(zip(values, row, strict=False))
 
     def schedule(self) -> dict[str, Time] | None:
-        """Each event's earliest time, exactly, for a complete history. None when it has no schedule.
+        """Time the events of a complete history.
 
-        Raises HistoryError if the history is not complete, or if hidden variables or uncertain durations leave the
-        times open.
+        Returns:
+            Each event's earliest time, exactly. None if the temporal constraints of this history cannot all be met.
+
+        Raises:
+            HistoryError: The history is not complete, or hidden variables or uncertain durations leave the times open.
         """
         if self._step is not None:
             raise HistoryError(f"a schedule needs a complete history, and {self.next} has no value yet")

@@ -9,9 +9,19 @@ Arrays = Mapping[str, "array[Any]"]
 
 
 class ValueTable(ABC):
-    """The greatest success probability after every history, held in flat arrays.
+    """What a compiler returns: the probability of success after every history, held in flat arrays.
 
-    A cursor stands for a history; `position` counts the variables in it, inactive ones included.
+    A `Policy` answers every question by walking its table. A cursor stands for a history, in a form that is the table's
+    own. A position counts the variables in a history, with the inactive ones and without the hidden ones. A value is
+    given by its index in the domain, and the index after the last stands for being inactive.
+
+    Args:
+        arrays: The whole content, as `array.array`s by the names in `LAYOUT`. A policy file stores these.
+
+    Attributes:
+        KIND: The name of this kind of table in a policy file.
+        LAYOUT: The type code of each array, by name.
+        root: The cursor of the empty history.
     """
 
     KIND: ClassVar[str]
@@ -23,7 +33,14 @@ class ValueTable(ABC):
 
     @classmethod
     def of(cls, **contents: Any) -> Self:
-        """A table from sequences or numpy arrays, by the names in LAYOUT."""
+        """Make a table from lists or numpy arrays.
+
+        Args:
+            **contents: The entries of each array, by its name in `LAYOUT`.
+
+        Returns:
+            A table with copies of them. Only `fits` checks them.
+        """
         arrays = {}
         for name, content in contents.items():
             code = cls.LAYOUT[name]
@@ -34,30 +51,87 @@ class ValueTable(ABC):
 
     @abstractmethod
     def step(self, cursor: Any, position: int, index: int) -> Any:
-        """The cursor after the variable at `position` takes the value `index`."""
+        """Add one value to a history.
+
+        Args:
+            cursor: The history.
+            position: How many variables it has.
+            index: The value that the next variable takes.
+
+        Returns:
+            The cursor of the longer history.
+        """
 
     @abstractmethod
     def success(self, cursor: Any, position: int) -> float:
-        """The probability of success after the history, if the policy is followed from there."""
+        """Say how likely success is after a history.
+
+        Args:
+            cursor: The history.
+            position: How many variables it has.
+
+        Returns:
+            The probability, if the policy is followed from there.
+        """
 
     @abstractmethod
     def fits(self, sizes: Sequence[int]) -> bool:
-        """Whether the arrays are sound and are for variables with these numbers of values."""
+        """Check the arrays, which may have come from a plugin or a damaged file.
+
+        Args:
+            sizes: The number of value indices of the variable at each position.
+
+        Returns:
+            Whether the arrays are sound, and are for such variables.
+        """
 
     def options(self, cursor: Any, position: int, count: int) -> list[float]:
-        """The probability of success after each of the next variable's first `count` values."""
+        """Say how likely success is after each option of the next variable.
+
+        Args:
+            cursor: The history.
+            position: How many variables it has.
+            count: How many values to try, from the first.
+
+        Returns:
+            A probability for each value index.
+        """
         return [self.success(self.step(cursor, position, index), position + 1) for index in range(count)]
 
     def choice(self, cursor: Any, position: int) -> int | None:
-        """The decision's best index, where the table records it."""
+        """Look up the choice for the decision that comes next.
+
+        Args:
+            cursor: The history.
+            position: How many variables it has.
+
+        Returns:
+            The value index, or None if the table records none. The policy then takes the likeliest option.
+        """
         return None
 
     def cost(self, cursor: Any, position: int) -> float | None:
-        """The expected cost that is still to come, where the table records it."""
+        """Look up the expected cost that is still to come.
+
+        Args:
+            cursor: The history.
+            position: How many variables it has.
+
+        Returns:
+            The cost if the policy is followed from there, or None if the table has no costs.
+        """
         return None
 
     def chances(self, cursor: Any, position: int) -> Sequence[float] | None:
-        """The probabilities of the next observation, where hidden variables keep the model from giving them."""
+        """Look up the probabilities of the next observation, which hidden variables keep the model from giving.
+
+        Args:
+            cursor: The history.
+            position: How many variables it has.
+
+        Returns:
+            A probability for each value index, or None if the table records none.
+        """
         return None
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -48,11 +48,15 @@ class _Belief(NamedTuple):
 
 
 class Vectors(ValueTable):
-    """A cursor is the value indices of the history.
+    """A value table for hidden state, which values a belief by the best of several vectors. Make one with `of`.
 
-    Every variable, hidden or not, has a layer of `heights[i]` states with `breadths[i]` edges each, which have
-    `targets` and `weights`. The first positions have the arrays of a Graph. Each later one, and the end, has `shelves`
-    classes. A class has `lengths` of the `members` and `counts` vectors, with their `successes`, `amounts` and `picks`.
+    A cursor is the value indices of the history. Every variable, hidden or not, has a layer of `heights[i]` states with
+    `breadths[i]` edges each, which have `targets` and `weights`. The first positions have the arrays of a `Graph`. Each
+    later one, and the end, has `shelves` classes of states. A class has `lengths` of the `members` and `counts`
+    vectors, with their `successes`, `amounts` and `picks`.
+
+    Args:
+        arrays: Those arrays by name, and `kinds`, which has the `kind_of` each layer.
     """
 
     KIND = "vectors"
@@ -66,7 +70,14 @@ class Vectors(ValueTable):
 
     @staticmethod
     def kind_of(slot: Slot) -> int:
-        """The entry of `kinds` for a variable's layer."""
+        """Say how a variable's layer is marked.
+
+        Args:
+            slot: The variable.
+
+        Returns:
+            Its entry in `kinds`: 0 if it is hidden, 1 if it is observed chance, and 2 if it is a decision.
+        """
         if slot.kind == "decision":
             return DECISION
         return CHANCE if slot.observed else HIDDEN
@@ -111,14 +122,17 @@ class Vectors(ValueTable):
         return {}
 
     def step(self, cursor: History, position: int, index: int) -> History:
+        """Return the history with this value index added."""
         return (*cursor, index)
 
     def success(self, cursor: History, position: int) -> float:
+        """Return the probability of success of the history's belief, from the graph or else from the best vector."""
         if position < self._listed:
             return self._head.success(self._belief(cursor).node, position)
         return self._best(cursor)[0]
 
     def cost(self, cursor: History, position: int) -> float | None:
+        """Return the expected cost of the history's belief, or None if the table has no costs."""
         if "costs" not in self.arrays:
             return None
         if position < self._listed or not position:  # the graph's root has the cost that no choice changes
@@ -126,16 +140,19 @@ class Vectors(ValueTable):
         return self._best(cursor)[1]
 
     def choice(self, cursor: History, position: int) -> int | None:
+        """Return the choice for the history's belief, from the graph or else from the best vector."""
         if position < self._listed:
             return self._head.choice(self._belief(cursor).node, position)
         return self._best(cursor)[2]
 
     def chances(self, cursor: History, position: int) -> Sequence[float]:
+        """Return the probability of each value of the next variable, under the history's belief."""
         belief, weights = self._belief(cursor), self._segments[position + 1][0].weights
         shares: list[float] = (belief.masses[:, None] * Wide.of(weights[belief.states])).sum(0).floats().tolist()
         return shares
 
     def fits(self, sizes: Sequence[int]) -> bool:
+        """Return whether the layers have these sizes, every edge has a target, and the numbers are finite."""
         layers = [layer for segment in self._segments for layer in segment]
         visible = [layer.weights.shape[1] for layer in layers if layer.kind != HIDDEN]
         if visible != list(sizes) or len(self._shelves) != len(sizes) + 1 - self._listed:

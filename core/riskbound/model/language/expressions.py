@@ -31,12 +31,19 @@ class WrittenOut(str):
 
 
 class Expression:
-    """A formula or a term. `str()` gives its text.
+    """A formula, which is true or false, or a term, which has a value. `str()` gives its text in a model file.
 
-    Make one from variables with comparisons, `+`, `-`, `*`, `//`, `%` and `abs`, and with `&`, `|` and `~` for and, or
-    and not. A string among the operands is a value, and 0.1 is exactly a tenth. An operand that is no expression,
-    string or finite number raises TypeError, and so does asking for an expression's truth, as Python's own `and`, `or`,
-    `not`, `in`, `min` and `max` do.
+    Make one from variables with comparisons, `+`, `-`, `*`, `//`, `%` and `abs`. Write `&`, `|` and `~` for and, or and
+    not, with each comparison in parentheses. A string among the operands is a value, and 0.1 is exactly a tenth.
+
+    Raises:
+        TypeError: An operand is no expression, string or finite number, or Python asks whether an expression is true.
+            Its own `and`, `or`, `not`, `in`, `min`, `max` and `0 < x < 5` all do.
+
+    Examples:
+        >>> x, y = rb.decision("x", range(5)), rb.decision("y", range(5))
+        >>> print((x + 2 * y <= 6) & ~x.is_in([0, 3]))
+        x + 2 * y <= 6 and not (x in [0, 3])
     """
 
     _text: str
@@ -128,15 +135,36 @@ class Expression:
         return expression(f"not {_text(self, ATOM)}", NOT)
 
     def implies(self, other: Operand) -> Expression:
-        """The formula `self -> other`, which is false only where this one holds and the other does not."""
+        """Say that wherever this formula holds, another must too.
+
+        Args:
+            other: The consequence.
+
+        Returns:
+            The formula `self -> other`, which is false only where this one holds and the other does not.
+        """
         return expression(f"{_text(self, OR)} -> {_text(other, IMPLIES)}", IMPLIES)
 
     def iff(self, other: Operand) -> Expression:
-        """The formula `self <-> other`, which holds where both do or neither does."""
+        """Say that this formula holds if and only if another does.
+
+        Args:
+            other: The formula that must agree with this one.
+
+        Returns:
+            The formula `self <-> other`.
+        """
         return _join(self, "<->", other, IFF)
 
     def is_in(self, values: Iterable[str | int]) -> Expression:
-        """The formula that holds where this term equals one of the values."""
+        """Say that this term has one of several values, which Python's `in` cannot.
+
+        Args:
+            values: Names or integers.
+
+        Returns:
+            The formula `self in [...]`.
+        """
         listed = ", ".join(_text(value, SUM) for value in values)
         return expression(f"{_text(self, SUM)} in [{listed}]", COMPARE)
 
@@ -155,22 +183,52 @@ def expression(text: str, binding: int = ATOM) -> Expression:
 
 
 def alldifferent(*terms: Expression | Iterable[Expression]) -> Expression:
-    """The formula that holds where no two of the terms are equal. Takes terms, or one iterable of them."""
+    """Say that no two terms are equal.
+
+    Args:
+        *terms: The terms, one by one or in an iterable.
+
+    Returns:
+        A formula.
+    """
     return expression(f"alldifferent({', '.join(_texts(terms))})")
 
 
 def minimum(*terms: Operand | Iterable[Operand]) -> Expression:
-    """The least of the terms. Takes terms and numbers, or one iterable of them."""
+    """Take the least of several terms, which Python's `min` cannot.
+
+    Args:
+        *terms: Terms and numbers, one by one or in an iterable. There must be at least one.
+
+    Returns:
+        A term.
+    """
     return _extreme("min", _texts(terms))
 
 
 def maximum(*terms: Operand | Iterable[Operand]) -> Expression:
-    """The greatest of the terms. Takes terms and numbers, or one iterable of them."""
+    """Take the greatest of several terms, which Python's `max` cannot.
+
+    Args:
+        *terms: Terms and numbers, one by one or in an iterable. There must be at least one.
+
+    Returns:
+        A term.
+    """
     return _extreme("max", _texts(terms))
 
 
 def if_else(formula: Expression | bool, then: Operand, otherwise: Operand) -> Expression:
-    """The term that is `then` where the formula holds, and `otherwise` elsewhere."""
+    """Choose between two terms by a condition, which Python's `if` cannot.
+
+    Args:
+        formula: The condition.
+        then: The value where it holds.
+        otherwise: The value elsewhere.
+
+    Returns:
+        A term.
+    """
     return expression(f"if({', '.join(_text(each, IFF) for each in (formula, then, otherwise))})")
 
 

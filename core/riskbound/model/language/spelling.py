@@ -14,14 +14,28 @@ _PLAIN = re.compile(NAME)
 
 
 def variable_text(name: str) -> str:
-    """The variable's name as a formula must spell it: in backticks, unless it is a plain word."""
+    """Spell a variable's name for use in the text of a formula.
+
+    Args:
+        name: Any name, even one with spaces or one that is a keyword.
+
+    Returns:
+        The name itself if it is a plain word, and otherwise the name in backquotes.
+    """
     if _PLAIN.fullmatch(name) and name not in KEYWORDS:
         return name
     return "`" + name.replace("`", "``") + "`"
 
 
 def value_text(value: str | int) -> str:
-    """The value as a formula spells it. Text is always quoted, so that it is never taken for a variable."""
+    """Spell a value for use in the text of a formula.
+
+    Args:
+        value: A name or an integer.
+
+    Returns:
+        An integer's digits, or a name in quotes, so that it is never taken for a variable.
+    """
     if isinstance(value, str):
         return "'" + value.replace("'", "''") + "'"
     return str(value)

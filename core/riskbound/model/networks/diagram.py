@@ -23,9 +23,15 @@ _FINDING = re.compile(r"""\W*(?:observed|evidence)[\s=]+"?(.*?)["\s]*""", re.IGN
 
 @dataclass
 class DiagramNode:
-    """One variable or utility of a Diagram, declared on `line` of its file.
+    """One variable or utility of a `Diagram`.
 
-    In `table` a chance node varies fastest, then the last parent. A decision has no table, and sees its parents.
+    Attributes:
+        kind: Whether the world picks it, the agent does, or it is an amount that the agent gains.
+        states: Its values. A utility has none.
+        parents: The names of the nodes that its table reads or, for a decision, that it sees.
+        table: Its probabilities or utilities in one flat list. A chance node's own state varies fastest, then the last
+            parent. A decision has None.
+        line: Where its file declares it, for errors.
     """
 
     kind: Literal["chance", "decision", "utility"]
@@ -37,9 +43,14 @@ class DiagramNode:
 
 @dataclass
 class Diagram:
-    """Nodes by name. `findings` names the variables that the file says were observed.
+    """A Bayesian network or an influence diagram, which a format plugin fills in and then turns into a `Model`.
 
-    A chance variable that no decision sees is observed after the last one, or hidden if `unseen_are_hidden`.
+    Attributes:
+        name: The name that the model is to have.
+        nodes: Its nodes by name.
+        findings: The variables that the file says were observed. They are not applied, and `to_model` warns of that.
+        unseen_are_hidden: Whether a chance variable that no decision sees is hidden. If not, it is observed after the
+            last decision.
     """
 
     name: str = ""
@@ -48,7 +59,15 @@ class Diagram:
     unseen_are_hidden: bool = False
 
     def add(self, name: str, node: DiagramNode) -> None:
-        """Declare a node. Raises InputError if its name is taken, or if a variable has no states."""
+        """Declare a node. Its parents may be declared later.
+
+        Args:
+            name: What other nodes and the model call it.
+            node: It is kept, not copied, so its parents and table may be filled in later.
+
+        Raises:
+            InputError: The name is taken, or a variable has no states.
+        """
         if name in self.nodes:
             raise InputError(f"the variable {brief(name)} is declared twice", line=node.line)
         if not node.states and node.kind != "utility":
@@ -56,21 +75,41 @@ class Diagram:
         self.nodes[name] = node
 
     def node(self, name: str, line: int | None = None) -> DiagramNode:
-        """A declared node, or else an InputError at `line`, where the file names it."""
+        """Look up a node that the file refers to.
+
+        Args:
+            name: The name that the file gives.
+            line: Where it does so, for the error.
+
+        Returns:
+            The declared node.
+
+        Raises:
+            InputError: No node has this name.
+        """
         if name not in self.nodes:
             raise InputError(f"unknown variable {brief(name)}{suggestion(name, self.nodes)}", line=line)
         return self.nodes[name]
 
     def note_property(self, name: str, text: str) -> None:
-        """Take a variable's free-text property. Editors store a finding in one, as `observed STATE`."""
+        """Add a variable to `findings` if one of its free-text properties says that it was observed.
+
+        Args:
+            name: A declared variable.
+            text: The property. Editors store a finding as `observed STATE`.
+        """
         finding = _FINDING.fullmatch(text)
         if finding and finding[1] in self.nodes[name].states:
             self.findings.append(name)
 
     def impose(self, policies: Mapping[str, DiagramNode]) -> None:
-        """Replace these decisions by chance nodes. Later decisions still recall them, and what they saw.
+        """Replace some decisions by chance nodes. Later decisions still recall them, and what they saw.
 
-        Raises InputError if a policy reads what its decision does not see.
+        Args:
+            policies: The chance node for each such decision, by name.
+
+        Raises:
+            InputError: A policy reads what its decision does not see, or a decision depends on itself.
         """
         if not policies:
             return
@@ -97,9 +136,16 @@ class Diagram:
         return list(dict.fromkeys(known))
 
     def to_model(self, warn: Warn) -> Model:
-        """The diagram as a Model, with perfect recall: a decision sees whatever an earlier one saw.
+        """Turn the diagram into a model with perfect recall: a decision sees whatever an earlier one saw.
 
-        Utilities become negated costs. `warn` takes each warning. Raises InputError for a cycle or a bad table.
+        Args:
+            warn: A function to call with the text of each warning.
+
+        Returns:
+            The model. Utilities become negated costs, and if there are any it has `report_utility`.
+
+        Raises:
+            InputError: The diagram has a cycle, an unknown parent, or a table that is missing or unsound.
         """
         if self.findings:
             warn(f"the file's stored evidence is not applied ({listing(self.findings)}); use `query --given`")
@@ -244,9 +290,18 @@ class _Translation:
 
 
 def chance_variables(model: Model, observed: Sequence[str], at: Mapping[str, str]) -> tuple[Variable, ...]:
-    """The variables of a Bayesian network's model for use in another, hidden unless `observed`.
+    """Take the variables of a Bayesian network's model, to use them in another model.
 
-    `at` gives the events of some. Raises InputError for an unknown name, or if the model has decisions or costs.
+    Args:
+        model: The network, as `Diagram.to_model` gives it.
+        observed: The variables that decisions may see. The others become hidden.
+        at: For some of the variables, by name, the event at which each gets its value.
+
+    Returns:
+        The variables, in the model's order.
+
+    Raises:
+        InputError: A name is unknown, or the model has decisions or costs.
     """
     names = [variable.name for variable in model.variables]
     for name in (*observed, *at):

@@ -14,9 +14,18 @@ from riskbound.problem.tables.factors import Factor, weight_factor
 def from_pgmpy(
     network: Any, *, observed: Iterable[Variable | str] = (), at: Mapping[Any, str] | None = None
 ) -> dict[str, Variable]:
-    """The variables of a DiscreteBayesianNetwork by name, parents first. Those not `observed` are hidden.
+    """Take the variables of a pgmpy Bayesian network, to use them as chance variables in a `Model`.
 
-    `at` gives the events of some. Raises InputError for an unknown name, or a table that is missing or unsound.
+    Args:
+        network: A `DiscreteBayesianNetwork` with a table for every node.
+        observed: The variables that decisions may see. The others are hidden.
+        at: For some of the variables, by name, the event at which each gets its value.
+
+    Returns:
+        The variables by name, parents first.
+
+    Raises:
+        InputError: A name in `observed` or `at` is unknown, or a table is missing or unsound.
     """
     diagram = Diagram()
     tables = {str(cpd.variable): cpd for cpd in network.get_cpds()}
@@ -43,9 +52,17 @@ def _node(name: str, tables: Mapping[str, Any]) -> DiagramNode:
 
 
 def to_pgmpy(model: Model) -> Any:
-    """The model's chance variables as a DiscreteBayesianNetwork. An inactive variable has the state None.
+    """Turn a model's chance variables into a pgmpy Bayesian network.
 
-    Raises UnsupportedError if one depends on a decision, and ConfigError if pgmpy is not installed.
+    Args:
+        model: Its decisions, constraints and costs are left out.
+
+    Returns:
+        A `DiscreteBayesianNetwork`. A variable that can be inactive has the further state None.
+
+    Raises:
+        UnsupportedError: A chance variable depends on a decision.
+        ConfigError: pgmpy is not installed.
     """
     problem = lowered(model).problem.without_conditionals()
     tables = {slot.name: weight_factor(slot, problem.sizes) for slot in problem.slots if slot.kind == "chance"}
