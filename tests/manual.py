@@ -91,6 +91,8 @@ class Reader:
         if named := FILE_NAME.match(block.code):
             if named[1].startswith("examples/"):
                 self.compare_excerpt(Path(named[1]), block.code[named.end() :])
+            elif block.language == "diff":
+                self.edit(Path(named[1]), block.code[named.end() :])
             else:
                 self.save(Path(named[1]), block, ahead)
         elif block.language == "console":
@@ -111,6 +113,17 @@ class Reader:
             raise BrokenExampleError(f"no later example uses {path}")
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(block.code.partition("\n")[2] if block.language == "json" else block.code, encoding="utf-8")
+
+    def edit(self, path, changes):
+        text = path.read_text(encoding="utf-8")
+        for hunk in changes.split("...\n"):
+            lines = hunk.splitlines(keepends=True)
+            old = "".join(line[1:] for line in lines if line[0] != "+")
+            new = "".join(line[1:] for line in lines if line[0] != "-")
+            if text.count(old) != 1:
+                raise BrokenExampleError(f"{path} does not have this just once:\n{old}")
+            text = text.replace(old, new)
+        path.write_text(text, encoding="utf-8")
 
     def check_set_up(self, block):
         makefile = (ROOT / "Makefile").read_text(encoding="utf-8")

@@ -59,6 +59,7 @@ def test_stale_output_is_noticed(stale, fresh):
         ("```text\nSolved.\n```\n", "nothing runs"),
         ("```yaml\n# idle.yaml\nformat: 1\n```\n", "no later example"),
         ("```yaml\n# examples/commute.yaml\nformat: 7\n```\n", "does not say"),
+        ("```text\n# a.txt\nz\n```\n```diff\n# a.txt\n-y\n+w\n```\n", "just once"),
         ("```sh\nriskbound plugins\n```\n", "belongs in a console block"),
         ("```sh\nmake coffee\n```\n", "no target"),
     ],
