@@ -182,7 +182,7 @@ class State:
 
     @property
     def options(self) -> dict[Value, float] | None:
-        """Each option's probability of success, if the policy is followed after it. None unless `next` is a decision."""
+        """Each option's probability of success, if the policy takes over after it. None unless `next` is a decision."""
         if self._step is None or self._step.slot.kind != "decision":
             return None
         values = self._course.table.options(self._cursor, len(self._indices), self._step.slot.size)
