@@ -27,9 +27,10 @@ from riskbound.problem.observation import MODES
 from riskbound.solving.coordinator import solve_in, with_record
 from riskbound.solving.reading import read_file
 from riskbound.solving.stopping import stopped
-from riskbound.views.summary import cell, facts, headline
+from riskbound.views.summary import SCHEDULE, cell, facts, headline, number
 
 _SCREEN_LINES = 16
+_EVENTS_ON_A_LINE = 6
 _SECONDS_FOR_RULES = 0.3  # several times what they take
 
 
@@ -133,7 +134,12 @@ def _figures(result: Result, verbose: bool) -> list[str]:
     """The result's facts, and a table for each part that has rows."""
     rows = facts(result, verbose=verbose)
     lines = ["What to expect:"] if rows and result.policy and result.status != "infeasible" else []
-    lines += columns(rows)
+    if result.schedule and not result.windows and len(result.schedule) > _EVENTS_ON_A_LINE:
+        lines += columns(row for row in rows if row[0] != SCHEDULE)
+        lines.append(f"{SCHEDULE.capitalize()}:")
+        lines += columns((number(time), event) for event, time in result.schedule.items())
+    else:
+        lines += columns(rows)
     for name, entries in _tables(result).items():
         if not entries:
             continue

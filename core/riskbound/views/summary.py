@@ -9,6 +9,7 @@ from riskbound.answers.result import Result
 from riskbound.base.errors import listing
 
 Row = tuple[str, str]
+SCHEDULE = "earliest schedule"
 _STOPS = {"gap": "Stopped within the gap.", "interrupt": "Interrupted."}
 
 
@@ -78,7 +79,7 @@ def _plan(result: Result, verbose: bool) -> Iterator[Row]:
         yield "memory", str(result.memory)
     if result.schedule and not result.windows:
         times = [f"{event} at {number(time)}" for event, time in result.schedule.items()]
-        yield "earliest schedule", ", ".join(times)
+        yield SCHEDULE, ", ".join(times)
 
 
 def _has_inferred_order(result: Result) -> bool:
