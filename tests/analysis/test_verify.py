@@ -35,3 +35,13 @@ def test_too_many_outcomes_are_sampled():
     found = rb.verify(model, policy, samples=300)
     assert (found.exact, found.agrees) == (False, True)
     assert not rb.verify(model.replace(constraints=["person0 == rivet"]), policy, samples=300).agrees
+
+
+def test_rounding_does_not_pass_for_a_risk():
+    model = rb.load(EXAMPLES / "maintenance.yaml", parameters={"weeks": 5})
+    assert rb.verify(model, rb.solve(model).policy).recomputed == 1
+
+
+def test_a_tiny_risk_does_not_pass_for_rounding():
+    model = rb.Model([rb.chance("bolt", {"holds": 1 - 1e-13, "shears": 1e-13})], ["bolt == holds"])
+    assert rb.verify(model, rb.solve(model).policy).recomputed == 1 - 1e-13

@@ -151,7 +151,10 @@ def _over_every_outcome(walker: Walker, succeeds: Callable[[Assignment], bool]) 
         name = walker.slots[depth].name
         for move in walker.moves(depth, cursor, assignment):
             pending.append((move.cursor, assignment | {name: move.taken}, weighted(probability, move.probability)))
-    return min(1.0, math.fsum(probability for probability, assignment in outcomes if succeeds(assignment)))
+    wins = [probability for probability, assignment in outcomes if succeeds(assignment)]
+    total = math.fsum(wins)
+    is_certain = len(wins) == len(outcomes) and math.isclose(total, 1)  # rounding must not pass for a risk
+    return 1.0 if is_certain else min(1.0, total)
 
 
 def _sample(walker: Walker, rng: random.Random) -> Assignment:
