@@ -45,6 +45,8 @@ plugins:
             show_bases: false
             show_source: false
             separate_signature: true
+            show_signature_annotations: true
+            signature_crossrefs: true
             line_length: 88
 
 nav:
