@@ -20,6 +20,7 @@ sources = [
     for path in sorted(Path(root).rglob("*.pyx"))
 ]
 modules = cythonize(sources, build_dir="build", include_path=ROOTS, compiler_directives=DIRECTIVES)
+is_release = os.environ.get("CIBUILDWHEEL") == "1"  # a published wheel must not lack a module
 for module in modules:
-    module.optional = True  # cythonize does not carry this over
+    module.optional = not is_release  # cythonize does not carry this over
 setup(ext_modules=modules, options={"build_ext": {"parallel": os.cpu_count()}})
