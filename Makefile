@@ -4,10 +4,12 @@ BIN := $(VENV)/bin
 SOURCES := core plugins backends
 BUILD_INPUTS := pyproject.toml setup.py $(shell find $(SOURCES) -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: run test test-core test-plugins lint docs clean
+.PHONY: run install test test-core test-plugins lint docs clean
 
 run: $(VENV)/installed
 	$(BIN)/riskbound solve examples/commute.yaml
+
+install: $(VENV)/installed
 
 # Two processes, and no pytest-xdist: its threads would keep the solver from forking, which the tests must cover.
 test: $(VENV)/installed
