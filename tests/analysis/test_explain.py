@@ -2,6 +2,8 @@
 
 import dataclasses
 
+import pytest
+
 import riskbound as rb
 from conftest import BASIC, EXAMPLES, close
 from riskbound.testing import exhaustive
@@ -58,3 +60,58 @@ def test_the_command(cli):
     assert "ev1 to ev2 takes at least 10 and at most 20 when R1 == c1" in cli("explain", "slow.yaml").out
     cli("solve", "slow.yaml", "-o", "saved")
     assert "temporal[13]" in cli("explain", "saved", "--json").json["conflict"]
+
+
+def errand(risk_bound):
+    """By itself the deadline is missed 20% of the time, and so is the shop."""
+    shop = rb.chance("shop", {"open": 0.8, "shut": 0.2})
+    bag = rb.decision("bag", ["small", "large"])
+    links = [
+        rb.Temporal("home", "there", distribution={"uniform": {"min": 0, "max": 10}}),
+        rb.Temporal("there", "done", min=2),
+        rb.Temporal("home", "there", max=50),
+        rb.Temporal("home", "done", max=10),
+    ]
+    return rb.Model([bag, shop], [bag == "large", shop == "open"], temporal=links, risk_bound=risk_bound)
+
+
+@pytest.mark.parametrize(
+    ("risk_bound", "blamed"),
+    [(0.4, set()), (0.3, {"constraints[1]", "temporal[1]", "temporal[3]"}), (0.1, {"constraints[1]"})],
+)
+def test_with_distributions_only_the_users_own_constraints_are_blamed(risk_bound, blamed):
+    assert set(rb.conflicting_constraints(errand(risk_bound))) == blamed
+
+
+def test_a_model_that_needs_the_clock_is_not_blamed():
+    model = rb.load(EXAMPLES / "delivery.yaml")
+    assert rb.conflicting_constraints(model) == {}
+    assert list(rb.conflicting_constraints(model.replace(risk_bound=0.01))) == ["repeat[1].temporal[0]"]
+
+
+def test_a_bound_between_the_proven_ends_is_not_called_infeasible(cli):
+    legs = [rb.Temporal(f"t{k}", f"t{k + 1}", distribution={"normal": {"mean": 10, "sd": 1}}) for k in range(3)]
+    rb.Model(temporal=[*legs, rb.Temporal("t0", "t3", max=30)], risk_bound=0.5).save("close.yaml")
+    assert cli("solve", "close.yaml", "--json").json["limit"] == "precision"
+    said = cli("explain", "close.yaml").out
+    assert "not proven infeasible" in said
+    assert "Infeasible" not in said
+
+
+def test_a_constraint_that_is_risked_to_save_time_is_a_cause():
+    way = rb.decision("way", ["bridge", "ford"])
+    river = rb.chance("river", {"low": 0.9, "high": 0.1})
+    links = [
+        rb.Temporal("here", "there", when=way == "bridge", distribution={"uniform": {"min": 5, "max": 15}}),
+        rb.Temporal("here", "there", when=way == "ford", distribution={"uniform": {"min": 1, "max": 2}}),
+        rb.Temporal("here", "there", max=10),
+    ]
+    policy = rb.solve(rb.Model([way, river], [(way == "bridge") | (river == "low")], temporal=links)).policy
+    (failure,) = rb.likeliest_failures(policy)
+    assert policy.start().best == "ford"
+    assert "constraints[0]" in failure.causes
+
+
+def test_conflicts_under_distributions_are_refused_plainly():
+    with pytest.raises(rb.UnsupportedError, match="a duration has a distribution"):
+        rb.temporal_conflicts(errand(0.4))

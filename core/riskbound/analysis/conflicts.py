@@ -1,5 +1,6 @@
 """The combinations of values that leave a model no schedule."""
 
+from riskbound.base.errors import UnsupportedError
 from riskbound.framework.session import Session
 from riskbound.logic import nodes as n
 from riskbound.model.language.domains import Value
@@ -28,9 +29,14 @@ def temporal_conflicts(model: Model) -> list[dict[str, Value | None]]:
         [{'way': 'walk'}]
     """
     whole = lowered(model).problem
+    if "distributions" in whole.features:
+        raise UnsupportedError(
+            "conflicts cannot be listed where a duration has a distribution, since a schedule is then a matter of "
+            "chance; `riskbound explain` says how such a model fails"
+        )
     domains = lowered(model).domains
     session = Session()
-    timing_alone = Problem(whole.slots, links=whole.links, unprepared=whole.unprepared & {"distributions"})
+    timing_alone = Problem(whole.slots, links=whole.links)
     problem = session.run("conditional", timing_alone)
     session.prefer("temporal", "conflicts")
     conflicts = []

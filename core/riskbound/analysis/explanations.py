@@ -14,9 +14,11 @@ from riskbound.framework.session import Session
 from riskbound.logic.nodes import Cnf
 from riskbound.model.elements import Clauses, Requirement, Table, Temporal
 from riskbound.model.model import Model, lowered, place_in
+from riskbound.model.prepared import Prepared
 from riskbound.problem.observation import observed
 from riskbound.problem.problem import Problem, Rule
-from riskbound.solving.engines import prepare, run_engine
+from riskbound.solving.coordinator import solve_in
+from riskbound.solving.engines import prepare, prepare_further, run_engine
 
 
 def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dict[str, str]:
@@ -25,13 +27,13 @@ def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dic
     It solves parts of the model many times, so it takes longer than `solve` does.
 
     Args:
-        model: Its risk bound counts, and its costs do not. With distributions, ask only about a model that `solve`
-            found infeasible: the parts are judged by a more cautious method, which can blame a feasible one.
+        model: Its risk bound counts, and its costs do not. If it has distributions, its uncertain durations and the
+            order of its events are taken as given. Fewer constraints are then only not proven to clash.
         config: As for `solve`.
 
     Returns:
-        The text of each such constraint, by its place in the model, such as `"temporal[2]"`. Empty if the constraints
-            are feasible.
+        The text of each such constraint, by its place in the model, such as `"temporal[2]"`. Empty unless the constraints
+            are proven infeasible.
 
     Raises:
         ConfigError: The config has an unknown or unavailable plugin or setting.
@@ -47,6 +49,8 @@ def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dic
 
 def minimal_conflict(model: Model, session: Session, observe: str = "ordered") -> dict[str, str]:
     """As `conflicting_constraints`, in an existing session. Each clause of a CNF counts as a constraint."""
+    if "distributions" in lowered(model).problem.features:
+        return _conflict_given_durations(model, session, observe)
     model = prepare(model, session, observe).model
     problem = replace(observed(lowered(model).problem, observe), charges=())
 
@@ -65,6 +69,44 @@ def minimal_conflict(model: Model, session: Session, observe: str = "ordered") -
     if not infeasible(places):
         return {}
     return described(model, _needed([], places, infeasible))
+
+
+def _conflict_given_durations(model: Model, session: Session, observe: str) -> dict[str, str]:
+    """Each question is a whole solve, since the bounds that are allotted to durations prove nothing infeasible."""
+    model = prepare_further(model, Prepared(model), ["activities"], session, observe).model
+
+    def infeasible(places: Sequence[Place]) -> bool:
+        session.progress(f"testing {len(places)} constraints")
+        return solve_in(_loosened(model, set(places)), session.fresh(), observe).status == "infeasible"
+
+    places: list[Place] = [("constraints", number) for number in range(len(model.constraints))]
+    places += [("temporal", number) for number, link in enumerate(model.temporal) if _ordering_of(link) != link]
+    if not infeasible(places):
+        return {}
+    if infeasible([]):
+        return described(model, [("temporal", number) for number in range(len(model.temporal))])
+    needed = _needed([], places, infeasible)
+    # Proofs differ in strength, so what held for the halves is checked for the whole.
+    return described(model, needed if infeasible(needed) else places)
+
+
+def _loosened(model: Model, places: set[Place]) -> Model:
+    """The model without costs, and with only the constraints and the bounds on time at these places."""
+    constraints = [each for number, each in enumerate(model.constraints) if ("constraints", number) in places]
+    links = [
+        each if ("temporal", number) in places else _ordering_of(each) for number, each in enumerate(model.temporal)
+    ]
+    order = list(lowered(model).problem.sizes)
+    return model.replace(constraints=constraints, temporal=links, order=order, costs=(), cost_below=None)
+
+
+def _ordering_of(link: Temporal) -> Temporal:
+    """What a constraint says of which event comes first. An uncertain duration stays as it is."""
+    if link.contingent:
+        return link
+    is_forward = link.min is not None and link.min >= 0
+    is_backward = link.max is not None and link.max <= 0
+    return link.replace(min=0 if is_forward else None, max=0 if is_backward else None)
 
 
 def clause_place(rule: Rule, number: int) -> Place:
@@ -118,13 +160,13 @@ def _text(model: Model, place: Place) -> str:
 
 
 def _temporal_text(link: Temporal) -> str:
-    bounds = []
+    bounds = ["a random time"] if link.distribution else []
     if link.min is not None:
         bounds.append(f"at least {float(link.min):.15g}")
     if link.max is not None:
         bounds.append(f"at most {float(link.max):.15g}")
     text = f"{link.start} to {link.end} takes {' and '.join(bounds)}"
-    if link.contingent:
+    if link.contingent and not link.distribution:
         text += ", uncertain"
     if link.when:
         text += f" when {link.when}"

@@ -53,7 +53,8 @@ class Failure:
 def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
     """Find the histories in which a policy is most likely to fail, and what breaks in each.
 
-    A policy that watches the clock fails by its durations, which no history lists. Its whole risk is one failure.
+    A policy that watches the clock fails by its durations, which no history lists. Its whole risk is one failure,
+    whose causes are all that may break.
 
     Args:
         policy: What is followed.
@@ -88,11 +89,14 @@ def failures_within(policy: Policy, count: int, effort: Effort) -> tuple[list[Fa
 
 
 def _in_one(policy: Policy) -> list[Failure]:
-    """With the upper bounds on time as its causes, and the constraints if those cannot always be kept."""
+    """With the upper bounds on time as its causes, and the constraints if it may break those.
+
+    It may do so even where they could always be kept, by taking a chance that saves time or cost.
+    """
     course = course_of(policy)
     assert course.clocked is not None
     places = [link.origin for link in course.problem.links if pushes_and_caps([link])[1]]
-    if course.clocked.graph.success(0, 0) < 1:
+    if "chance" in course.problem.features or course.clocked.graph.success(0, 0) < 1:
         places += [rule.origin for rule in course.problem.rules]
     causes = described(course.prepared.model, places[:_MOST_CAUSES])
     risk = 1 - policy.success_probability

@@ -39,7 +39,13 @@ def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
         observe = "ordered"
     answer: dict[str, Any] = {"success_probability": success}
     if not acceptable(success, model.risk_bound):
-        answer["conflict"] = minimal_conflict(model, session, observe)
+        conflict = minimal_conflict(model, session, observe)
+        if conflict or model.cost_below is not None:
+            answer["conflict"] = conflict
+        else:
+            answer["undecided"] = True
+        if conflict and any(link.distribution for link in model.temporal):
+            answer["given_durations"] = True
     if policy and 0 < success < 1:
         answer["failures"] = [vars(failure) for failure in likeliest_failures(policy, options.count)]
     return answer
@@ -47,7 +53,12 @@ def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
 
 def _describe(answer: dict[str, Any]) -> list[str]:
     lines = []
-    if answer.get("conflict"):
+    if "undecided" in answer:
+        lines.append("This policy is not proven to keep the risk bound, and the model is not proven infeasible.")
+    elif "given_durations" in answer:
+        lines.append("Infeasible. Given the uncertain durations, these constraints fail too often:")
+        lines += columns(answer["conflict"].items())
+    elif answer.get("conflict"):
         lines.append("Infeasible. These constraints cannot hold together, and any fewer can:")
         lines += columns(answer["conflict"].items())
     elif "conflict" in answer:

@@ -26,6 +26,10 @@ class Session(Supervisor):
 
     # What the coordinator and the commands ask
 
+    def fresh(self) -> "Session":
+        """A session with the same config, for a solve whose warnings and bounds are nobody's concern."""
+        return Session(self._config)
+
     def prefer(self, kind: str, feature: str) -> None:
         """Configure a plugin that has the feature, unless the config names one that has."""
         able = self.candidates(kind, [feature])
