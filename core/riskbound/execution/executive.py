@@ -4,13 +4,14 @@ A step takes in the news and replans if it must (progress.py), dispatches what i
 chance of success (outlook.py), and says what to do and what to wait for (report.py).
 """
 
+import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from riskbound.answers.policy.policy import Policy
-from riskbound.base.errors import HistoryError
+from riskbound.base.errors import ConfigError, HistoryError
 from riskbound.execution.agenda import Agenda
 from riskbound.execution.dispatcher import Dispatcher
 from riskbound.execution.history import History
@@ -37,6 +38,9 @@ class Executive:
         tolerance: How late an event may be dispatched and still count as on time, in the model's unit. A real clock
             needs some.
 
+    Raises:
+        ConfigError: The tolerance is negative or not finite.
+
     Examples:
         >>> bake = rb.Temporal("in", "out", 30, 40, contingent=True, activity="bake")
         >>> cool = rb.Temporal("out", "serve", 10, 15)
@@ -57,6 +61,8 @@ class Executive:
     def __init__(
         self, policy: Policy, clock: Callable[[], float | Fraction] = time.monotonic, *, tolerance: float = 0
     ) -> None:
+        if not 0 <= tolerance < math.inf:
+            raise ConfigError(f"the tolerance must be a finite time of at least 0, not {tolerance}")
         self._script = script_of(policy)
         self._clock = clock
         self._origin: int | None = None  # the clock's reading at the first step, in ticks
@@ -86,11 +92,14 @@ class Executive:
             What to do now and what to wait for. A plan that has gone wrong is not an error: its `status` is `"failed"`.
 
         Raises:
-            HistoryError: The clock went backwards, a name or a value is unknown, or something was reported before. The
-                executive is then unchanged.
+            HistoryError: The clock went backwards or is not finite, a name or a value is unknown, or something was
+                reported before. The executive is then unchanged.
         """
         progress = self._progress
-        reading = self._script.ticks(self._clock())
+        shown = self._clock()
+        if not -math.inf < shown < math.inf:
+            raise HistoryError(f"the clock reads {shown}")
+        reading = self._script.ticks(shown)
         origin = reading if self._origin is None else self._origin
         now = reading - origin
         if now < progress.now:
