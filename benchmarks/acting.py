@@ -1,6 +1,7 @@
 """What is promised for real time, what the executive achieves, and how long its steps take.
 
 Usage: acting.py [MODEL...]
+The files come after three models of families.py.
 """
 
 import random
@@ -41,7 +42,7 @@ def row(name: str, model: rb.Model) -> list[object]:
 
 
 if __name__ == "__main__":
-    models = {Path(path).stem: rb.load(path) for path in sys.argv[1:]}
-    models = models or {f"{family.__name__}(30)": family(30) for family in (relay, forkjoin, priced_relay)}
+    models = {f"{family.__name__}(30)": family(30) for family in (relay, forkjoin, priced_relay)}
+    models |= {Path(path).stem: rb.load(path) for path in sys.argv[1:]}
     header = ["model", "solve", "real_time", "achieved", "mean step", "99th percentile"]
     print_table(header, (row(*entry) for entry in models.items()))

@@ -1,4 +1,4 @@
-"""Textbook problems beside dynamic programs that were written for each by hand.
+"""Textbook problems beside dynamic programs that were written for each.
 
 Usage: dynamic_programs.py MODULE.py
 The module has `SIZES`, which maps names to lists of sizes, and a function of each name. That function takes a size,
@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from harness import fastest, print_table, solve
+from harness import fastest, print_table, ratio, solve
 
 
 def agrees(wanted: Any, found: float | None) -> bool:
@@ -32,14 +32,17 @@ def row(family: Callable[[int], Any], size: int) -> list[object]:
         path = Path(folder, "model.json")
         path.write_text(json.dumps(document))
         ours = solve(path, 20)
-    agreed = all(agrees(wanted, ours.field(key)) for key, wanted in expected.items())
+    name = f"{family.__name__}({size})"
+    for key, wanted in expected.items():
+        if not agrees(wanted, ours.field(key)):
+            raise SystemExit(f"{name}: the {key} should be {wanted}, and riskbound says {ours.output[:300] or None}")
     return [
-        f"{family.__name__}({size})" + ("" if agreed else " (answers differ)"),
+        name,
         (ours.field("plugins") or {}).get("compilation", "-"),
         f"{ours.seconds:.2f} s",
         f"{ours.mebibytes:.0f} MiB",
-        f"{peer:.3f} s",
-        f"{ours.seconds / peer:.0f}" if ours.seconds > 10 * peer else f"{ours.seconds / peer:.1f}",
+        f"{peer:.3f} s" if peer >= 0.001 else "under 0.001 s",
+        ratio(ours.seconds, peer),
     ]
 
 

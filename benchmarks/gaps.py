@@ -15,7 +15,9 @@ SHARES = (0.1, 0.2, 0.5, 1)  # of the limit
 
 
 def gap(path: Path, seconds: float) -> float:
-    answer = json.loads(solve(path, seconds + 5, "--time-limit", str(seconds)).output)
+    answer = json.loads(solve(path, seconds + 5, "--time-limit", str(seconds)).output or "{}")
+    if "status" not in answer:
+        raise SystemExit(f"no answer on {path} at a limit of {seconds:g} s")
     if answer["status"] != "limit":
         return 0.0
     low, high = answer.get("cost_bounds") or answer.get("bounds") or (0, 1)

@@ -14,7 +14,7 @@ import pyagrum
 import pytoulbar2
 
 import riskbound as rb
-from harness import fastest, print_table
+from harness import fastest, print_table, ratio
 
 Work = Callable[[], float]
 
@@ -57,13 +57,9 @@ def diagram(path: str) -> tuple[Work, Work]:
 def row(path: str) -> list[object]:
     works = {".wcsp": weighted, ".bif": network}.get(Path(path).suffix, diagram)(path)
     (our_answer, ours), (answer, peer) = map(partial(fastest, repeats=2), works)
-    agreed = math.isclose(our_answer, answer, rel_tol=1e-4, abs_tol=1e-6)
-    return [
-        Path(path).name + ("" if agreed else " (answers differ)"),
-        f"{ours:.4f} s",
-        f"{peer:.4f} s",
-        f"{ours / peer:.1f}",
-    ]
+    if not math.isclose(our_answer, answer, rel_tol=1e-4, abs_tol=1e-6):
+        raise SystemExit(f"the peer disagrees on {path}: {answer} against {our_answer}")
+    return [Path(path).name, f"{ours:.3f} s", f"{peer:.3f} s", ratio(ours, peer)]
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -9,12 +10,14 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 RISKBOUND = [sys.executable, "-m", "riskbound"]
 CONFIGS = {
     "default": [],
     "mdd": ["--set", "compilation=mdd"],
+    "elimination": ["--set", "compilation=elimination"],
     "search": ["--set", "compilation=search"],
     "scenarios": ["--set", "compilation=scenarios"],
     "cudd": ["--set", "bdd=cudd"],
@@ -56,6 +59,18 @@ def timed(command: Sequence[object], limit: float, folder: str | None = None) ->
 
 def solve(path: object, limit: float, *options: str) -> Run:
     return timed([*RISKBOUND, "solve", path, "--json", *options], limit)
+
+
+def found(folder: Path, pattern: str) -> list[Path]:
+    """Sorted by kind and then by name, with 44 before 120. A wrong folder must not pass for an empty table."""
+    paths = list(folder.glob(pattern))
+    if not paths:
+        raise FileNotFoundError(f"nothing matches {folder / pattern}")
+    return sorted(paths, key=lambda path: (path.suffix, re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.stem)))
+
+
+def ratio(ours: float, peer: float) -> str:
+    return f"{ours / peer:.0f}" if ours > 10 * peer else f"{ours / peer:.1f}"
 
 
 def print_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:

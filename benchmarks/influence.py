@@ -4,12 +4,13 @@ Usage: influence.py FOLDER [--limit SECONDS]
 """
 
 import argparse
+import importlib.util
 import math
 import resource
 import sys
 from pathlib import Path
 
-from harness import print_table, solve, timed
+from harness import found, print_table, solve, timed
 
 PEER_MEMORY = 8 * 2**30
 
@@ -63,13 +64,22 @@ def row(path: Path, limit: float) -> list[object]:
     peer = timed([sys.executable, __file__, path, "--as-peer"], limit)
     utility = ours.field("expected_utility")
     both = utility is not None and bool(peer.output)
-    differ = both and not math.isclose(utility, float(peer.output), rel_tol=1e-4)
+    if both and not math.isclose(utility, float(peer.output), rel_tol=1e-4):
+        raise SystemExit(f"pyAgrum disagrees on {path}: {peer.output.strip()} against {utility}")
     return [
-        path.stem + " (answers differ)" * differ,
+        path.stem,
         "-" if utility is None else f"{ours.seconds:.2f} s",
         f"{peer.seconds:.2f} s" if peer.output else "-",
         f"{ours.seconds / peer.seconds:.2f}" if both else "",
     ]
+
+
+def report(rows: list[list[object]], limit: float) -> None:
+    ours, peer = (sum(cells[column] != "-" for cells in rows) for column in (1, 2))
+    print(f"Of {len(rows)} files, riskbound solves {ours} within {limit:g} s and pyAgrum {peer}.", end=" ")
+    print("Those that neither solves are left out.\n")
+    solved = (cells for cells in rows if cells[1:3] != ["-", "-"])
+    print_table(["file", "riskbound", "pyAgrum", "time / pyAgrum's"], solved)
 
 
 if __name__ == "__main__":
@@ -81,6 +91,7 @@ if __name__ == "__main__":
     if options.as_peer:
         resource.setrlimit(resource.RLIMIT_AS, (PEER_MEMORY, PEER_MEMORY))
         print(peer_utility(options.path))
+    elif not importlib.util.find_spec("pyagrum"):  # its process would only seem to have no answer
+        raise SystemExit("pyAgrum is not installed")
     else:
-        rows = (row(path, options.limit) for path in sorted(options.path.glob("*.uai")))
-        print_table(["file", "riskbound", "pyAgrum", "time / pyAgrum's"], rows)
+        report([row(path, options.limit) for path in found(options.path, "*.uai")], options.limit)

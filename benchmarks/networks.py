@@ -15,14 +15,17 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from statistics import median
+from typing import Any, NamedTuple
 
 import riskbound as rb
-from harness import RISKBOUND, print_table, timed
+from harness import RISKBOUND, found, print_table, timed
 from riskbound.model.model import lowered
 
 FINDINGS = 10
 LIMIT = 30
+SHOWN = 6
+TOLERANCE = 1e-6
 PYAGRUM = """
 import json, sys
 import pyagrum as gum
@@ -33,6 +36,13 @@ engine.setEvidence(findings)
 engine.addTarget(target)
 print(json.dumps(engine.posterior(target).tolist()))
 """
+
+
+class Timing(NamedTuple):
+    name: str
+    variables: int
+    ours: float
+    peer: float
 
 
 def question(model: rb.Model, options: argparse.Namespace) -> tuple[str, dict[str, int]]:
@@ -68,8 +78,7 @@ def cpu_timed(command: Sequence[object], repeats: int) -> tuple[Any, float]:
     return json.loads(output or "null"), min(times)
 
 
-def compared(path: Path, folder: str, options: argparse.Namespace) -> list[object]:
-    """The network's row of the table."""
+def compared(path: Path, folder: str, options: argparse.Namespace) -> Timing:
     model = rb.load(path)
     target, findings = question(model, options)
     domains = {variable.name: variable.domain for variable in model.variables}
@@ -79,11 +88,23 @@ def compared(path: Path, folder: str, options: argparse.Namespace) -> list[objec
     unpacked.write_text(with_plain_states(gzip.decompress(path.read_bytes()).decode()))
     peer = [sys.executable, "-c", PYAGRUM, unpacked, json.dumps([target, findings])]
     theirs, their_seconds = cpu_timed(peer, options.repeats)
-    start = [unpacked.stem, len(domains), f"{our_seconds:.2f}" if ours else "no answer"]
     if not (ours and theirs):
-        return [*start, f"{their_seconds:.2f}" if theirs else "no answer", "", ""]
+        raise SystemExit(f"{'pyAgrum' if ours else 'riskbound'} has no answer on {path}")
     difference = max(abs(one - other) for one, other in zip(ours["posterior"].values(), theirs, strict=True))
-    return [*start, f"{their_seconds:.2f}", f"{our_seconds / their_seconds:.2f}", f"{difference:.0e}"]
+    if difference > TOLERANCE:
+        raise SystemExit(f"pyAgrum disagrees on {path}, by {difference}")
+    return Timing(unpacked.stem, len(domains), our_seconds, their_seconds)
+
+
+def report(timings: list[Timing]) -> None:
+    """The slowest networks, whoever is slow on them. The others are mostly start-up, and share a row."""
+    ranked = sorted(timings, key=lambda each: -max(each.ours, each.peer))
+    rows: list[tuple[str, object, float, float]] = [*ranked[:SHOWN]]
+    if rest := ranked[SHOWN:]:
+        _, sizes, ours, peer = zip(*rest, strict=True)
+        rows.append((f"median of the other {len(rest)}", f"{min(sizes)} to {max(sizes)}", median(ours), median(peer)))
+    cells = ([name, size, f"{ours:.2f} s", f"{peer:.2f} s", f"{ours / peer:.2f}"] for name, size, ours, peer in rows)
+    print_table(["network", "variables", "riskbound", "pyAgrum", "time / pyAgrum's"], cells)
 
 
 def main() -> None:
@@ -94,10 +115,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    paths = [options.folder / f"{name}.bif.gz" for name in options.names] or sorted(options.folder.glob("*.bif.gz"))
-    header = ["network", "variables", "riskbound (s)", "pyAgrum (s)", "ratio", "largest difference"]
+    paths = [options.folder / f"{name}.bif.gz" for name in options.names] or found(options.folder, "*.bif.gz")
     with tempfile.TemporaryDirectory() as folder:
-        print_table(header, (compared(path, folder, options) for path in paths))
+        report([compared(path, folder, options) for path in paths])
 
 
 if __name__ == "__main__":

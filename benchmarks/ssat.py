@@ -4,6 +4,7 @@ ssat.py FOLDER... --peer "SharpSSAT -s -p" --plot solved.png
 """
 
 import argparse
+import itertools
 import json
 import math
 import re
@@ -11,7 +12,7 @@ import shlex
 import tempfile
 from pathlib import Path
 
-from harness import CONFIGS, print_table, solve, timed
+from harness import CONFIGS, found, print_table, solve, timed
 
 Results = dict[str, dict[str, tuple[float, float]]]  # solver -> file -> (value, seconds), for the solved ones
 
@@ -52,17 +53,25 @@ def report(results: Results, total: int, options: argparse.Namespace) -> None:
     def row(name: str) -> list[object]:
         solved = results[name]
         both = [(solved[file], default[file]) for file in solved if file in default]
-        differing = sum(not math.isclose(a[0], b[0], rel_tol=1e-5, abs_tol=1e-12) for a, b in both)
         ratio = math.exp(sum(math.log(a[1] / b[1]) for a, b in both) / len(both)) if both else math.nan
         counts = [sum(seconds <= cut for _, seconds in solved.values()) for cut in (0.5, options.short_limit)]
         full = len(solved) if name == "default" or name not in CONFIGS else "not run"
-        return [name, *counts, full, f"{ratio:.2f}", differing]
+        return [name, *counts, full, f"{ratio:.2f}"]
 
     cuts = [f"within {cut:g} s" for cut in (0.5, options.short_limit, options.limit)]
-    print_table([f"solved of {total}", *cuts, "time / default's", "values that differ"], map(row, results))
+    print_table([f"solved of {total}", *cuts, "time / default's"], map(row, results))
     for name, solved in results.items():
         if default and (missed := sorted(set(solved) - set(default))):
             print(f"\nSolved by {name} and not by the default: {', '.join(missed)}")
+
+
+def disputes(results: Results) -> list[str]:
+    return [
+        f"{file}: {one} gives {results[one][file][0]} and {other} {results[other][file][0]}"
+        for one, other in itertools.combinations(results, 2)
+        for file in sorted(results[one].keys() & results[other].keys())
+        if not math.isclose(results[one][file][0], results[other][file][0], rel_tol=1e-5, abs_tol=1e-12)
+    ]
 
 
 def plot(results: Results, options: argparse.Namespace) -> None:
@@ -83,7 +92,7 @@ def plot(results: Results, options: argparse.Namespace) -> None:
 
 def main() -> None:
     options = parse_options()
-    files = [path for folder in options.folders for path in sorted(folder.rglob("*.sdimacs"))]
+    files = [path for folder in options.folders for path in found(folder, "**/*.sdimacs")]
     results = measure(files, options)
     if options.results:
         results = (json.loads(options.results.read_text()) if options.results.exists() else {}) | results
@@ -91,6 +100,8 @@ def main() -> None:
     report(results, len(files), options)
     if options.plot:
         plot(results, options)
+    if differing := disputes(results):
+        raise SystemExit("\n".join(differing))
 
 
 if __name__ == "__main__":

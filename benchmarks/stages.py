@@ -22,6 +22,8 @@ def main() -> None:
             files[f"{name}({size})"] = Path(folder, f"{name}{size}.json")
             FAMILIES[name](size).save(files[f"{name}({size})"])
         defaults = [solve(path, options.limit) for path in files.values()]
+        if any(default.field("success_probability") is None for default in defaults):
+            raise SystemExit("the default config has no answer within the limit, so there is nothing to compare with")
 
         def row(name: str) -> list[str]:
             cells = [name]
@@ -30,8 +32,8 @@ def main() -> None:
                 value = run.field("success_probability")
                 if value is not None and not math.isclose(value, default.field("success_probability"), rel_tol=1e-9):
                     raise SystemExit(f"{name} disagrees with the default on {path.name}")
-                ratio = "" if run is default else f" (x{run.seconds / default.seconds:.1f})"
-                cells.append("-" if value is None else f"{run.seconds:.2f} s{ratio}, {run.mebibytes:.0f} MiB")
+                taken = f"{run.seconds:.2f} s" if run is default else f"x{run.seconds / default.seconds:.1f}"
+                cells.append("-" if value is None else f"{taken}, {run.mebibytes:.0f} MiB")
             return cells
 
         print_table(["config", *files], map(row, options.configs))
