@@ -32,8 +32,8 @@ def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dic
         config: As for `solve`.
 
     Returns:
-        The text of each such constraint, by its place in the model, such as `"temporal[2]"`. Empty unless the constraints
-            are proven infeasible.
+        The text of each such constraint, by its place in the model, such as `"temporal[2]"`. Empty unless the
+            constraints are proven infeasible.
 
     Raises:
         ConfigError: The config has an unknown or unavailable plugin or setting.
