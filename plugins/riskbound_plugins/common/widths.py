@@ -61,7 +61,9 @@ def diagram_bid(problem: Problem) -> Bid | None:
         return None
     estimate = diagram_estimate(problem)
     seconds, width, is_opaque, _ = estimate
-    reason = f"a diagram in the order of play is at most about {width:.2g} wide"
+    reason = f"a diagram in the order of play is at most about {round(width):.6g} wide"
+    if problem.state_depth > 1:
+        reason += ", times the values of the derived state"
     if problem.clausal and width > _NARROW:
         return None
     if problem.clausal:
