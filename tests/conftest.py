@@ -1,4 +1,5 @@
 import json
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,6 +52,11 @@ def close(expected):
 
 def agrees(result, expected):
     return all(getattr(result, key) == (want if key == "status" else close(want)) for key, want in expected.items())
+
+
+def pytest_configure():
+    """A background job starts with SIGINT ignored, and so would the commands that the tests interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(items):
