@@ -1,13 +1,13 @@
 """Ask a policy what to do after a history, or ask for a variable's posterior."""
 
 import argparse
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Mapping
 from typing import Any
 
 from riskbound.answers.policy.policy import Policy
 from riskbound.answers.policy.state import State
-from riskbound.base.errors import HistoryError, InputError, brief, listing
+from riskbound.base.errors import HistoryError
+from riskbound.cli.following import followed, times_of
 from riskbound.cli.options import (
     add_given_option,
     add_solver_options,
@@ -18,8 +18,6 @@ from riskbound.cli.options import (
 )
 from riskbound.cli.terminal import columns
 from riskbound.framework.session import Session
-from riskbound.model import fields
-from riskbound.model.language.domains import Value
 from riskbound.model.model import Model, lowered
 from riskbound.views.summary import cell, number, probability
 
@@ -55,7 +53,7 @@ def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
         return saved or solved_policy(model, session)
 
     if options.target is None:
-        state, decided = _followed(policy(), history_of(options), _times(options.at))
+        state, decided = followed(policy(), history_of(options), times_of(options.at), session.warn)
         facts = _facts(state, model)
         if state.clock:
             facts["knows_the_time"] = any(word.rpartition("=")[0] in ("", state.clock) for word in options.at)
@@ -69,62 +67,6 @@ def _answer(options: argparse.Namespace, session: Session) -> dict[str, Any]:
 
     found = infer(model, policy, options.target, history_of(options), session)
     return {"evidence_probability": found.evidence_probability, "posterior": found.probabilities}
-
-
-def _times(words: Sequence[str]) -> dict[str, Fraction]:
-    """By event. The empty name stands for the one that the policy asks about."""
-    times = {}
-    for word in words:
-        event, _, time = word.rpartition("=")
-        try:
-            times[event] = fields.exact(time)
-        except InputError:
-            raise HistoryError(f"--at needs TIME or EVENT=TIME, not {brief(word)}") from None
-    return times
-
-
-def _followed(
-    policy: Policy, given: Mapping[str, Value], times: Mapping[str, Fraction]
-) -> tuple[State, dict[str, Value]]:
-    """The state after the given values, and the decisions before the last of them that the policy has made."""
-    for variable in policy.model.derived:
-        if variable.name in given:
-            raise HistoryError(f"{variable.name} is derived, so it is no part of a history; give what it follows from")
-    decided: dict[str, Value] = {}
-    positions = {name: position for position, name in enumerate(policy.order)}
-    last = max((positions.get(name, -1) for name in given), default=-1)
-    state = policy.start()
-    while (name := state.next) is not None and positions[name] < last:
-        state = state.at(times[state.clock]) if state.clock and state.clock in times else state
-        if name in given:
-            state = state.after(given[name])
-        elif (best := state.best) is not None:
-            decided[name] = best
-            state = state.after(best)
-        elif None in (state.outcomes or ()):  # it may turn out inactive, and the history says that it did
-            state = state.after(None)
-        else:
-            break
-    state = policy.after({**given, **decided})  # which says what is wrong with a history
-    return _timed(policy, state, times) if times else state, decided
-
-
-def _timed(policy: Policy, reached: State, times: Mapping[str, Fraction]) -> State:
-    """The same history, with the clock read wherever the policy looks at it."""
-    history, state, unused = reached.history, policy.start(), dict(times)
-    while True:
-        if state.clock and state.clock in times:
-            unused.pop(state.clock, None)
-            state = state.at(times[state.clock])
-        if state.next == reached.next:
-            break
-        state = state.after(history.get(state.next or ""))
-    if "" in unused:
-        state = state.at(unused.pop(""))
-    if unused:
-        hint = f"; here it looks at {state.clock}" if state.clock else ""
-        raise HistoryError(f"the policy does not look at the time of {listing(unused)} in this history{hint}")
-    return state
 
 
 def _facts(state: State, model: Model) -> dict[str, Any]:
@@ -174,6 +116,8 @@ def _describe(answer: dict[str, Any]) -> list[str]:
     lines.append(f"Success probability from here: {probability(answer['success_probability'])}")
     if "expected_cost" in answer:
         lines.append(f"Expected cost still to come: {number(answer['expected_cost'])}")
+    if "expected_cost" in answer and "risk_budget" in answer:
+        lines.append(f"This history's share of the risk bound: {probability(answer['risk_budget'])}")
     if "options" in answer:
         lines.append(f"Next, decide {answer['next']}:")
         lines += _options(answer)
