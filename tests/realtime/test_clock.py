@@ -227,3 +227,14 @@ def test_a_damaged_clocked_table_is_refused_or_harmless(tmp_path):
         else:
             assert 0 <= policy.after({"road0": "chancy", "road1": "chancy"}).success_probability <= 1
     assert refused > 50
+
+
+def test_what_is_not_proven_of_a_clocked_cost_is_said():
+    model = roads(4, 42, toll=1, risk_bound=0.1)
+    result = rb.solve(model, config={"policy.curve": True})
+    assert result.cost_lower_bound < 0.99 * result.expected_cost
+    assert [warning.split()[:4] for warning in result.warnings] == [
+        ["there", "is", "no", "curve"],
+        ["the", "cost", "is", "not"],
+    ]
+    assert not rb.solve(roads(4, 60, toll=1, risk_bound=0.1)).warnings  # no toll need be paid

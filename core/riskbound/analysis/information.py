@@ -69,6 +69,8 @@ def value_of_information(
 def gains(model: Model, history: Mapping[str, Value], session: Session) -> list[Gain]:
     """As `value_of_information`, in an existing session."""
     order = list(lowered(model).problem.sizes)
+    if model.costs and model.risk_bound is not None:
+        session.warn("the savings are for policies that put success first; the risk bound is left aside")
     model = model.replace(order=order, risk_bound=None)
     problem = lowered(model).problem
 

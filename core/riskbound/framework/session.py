@@ -42,6 +42,10 @@ class Session(Supervisor):
             if key.rpartition(".")[2] == setting:
                 self._config[key] = value
 
+    def is_set_anywhere(self, setting: str) -> bool:
+        """Whether the config turns on a setting of this name, for any plugin."""
+        return any(value for key, value in self._config.items() if key.rpartition(".")[2] == setting)
+
     def chosen(self, kind: str, needs: Collection[str] = ()) -> Entry:
         """The configured plugin, or else the preferred one, entered in the ledger."""
         entry = self.registry.choose(kind, self.choice(kind), needs)

@@ -59,6 +59,8 @@ def solve_with_distributions(
     # What an engine noted holds for the allotted bounds. The curve is still one that policies reach.
     kept = () if best.timing.stages else ("curve", "curve_epsilon")
     session.ledger.notes = {name: fact for name, fact in session.ledger.notes.items() if name in kept}
+    if best.timing.stages and model.costs and session.is_set_anywhere("curve"):
+        session.warn("there is no curve of risk against cost for a policy that watches the clock")
     high = found.high
     if high - best.low > 2 * precision or not best.low:
         high = min(high, ceiling(Foresight(outline), None, best.low))
@@ -139,6 +141,10 @@ def _judged(best: _Candidate, high: float, cost_floor: float | None, session: Se
         least = Frame(course.model, course.prepared, course.observe).stakes().cost_range
         floor = min(cost, cost_floor if cost_floor is not None else least[0] if least else cost)
         result = replace(result, cost_lower_bound=floor if floor < cost else None)
+        if cost - floor > course.problem.epsilon * abs(cost):
+            session.warn(
+                f"the cost is not proven least: a policy within the risk bound may cost as little as {floor:.4g}"
+            )
     elif high - low > _WIDE:
         figures = f"in real time {low:.4g} is proven, and no executive exceeds {high:.4g}"
         session.warn(f"{figures}; `riskbound simulate` measures what this one achieves")

@@ -173,3 +173,8 @@ def test_the_wing_assembly_infers_the_intent(cli):
     (gain,) = cli("information", wing, *seen, "--json").json["gains"]
     assert gain["success_gain"] == close(1 - belief["B"])
     assert "subassembly" in cli("information", wing).out
+
+
+def test_information_says_that_it_leaves_the_risk_bound_aside(cli):
+    assert "the risk bound is left aside" in cli("information", EXAMPLES / "greenhouse.yaml").err
+    assert "the risk bound is left aside" not in cli("information", EXAMPLES / "wing.yaml").err

@@ -66,7 +66,10 @@ class Policy:
 
     @property
     def proven_best(self) -> bool:
-        """False for the policy of a solve that was stopped. Its figures are then what it is proven to reach."""
+        """False for the policy of a solve that was stopped. Its figures are then what it is proven to reach.
+
+        With distributions it is True for any finished solve, and the result's bounds say how much better is possible.
+        """
         return self._course.is_proven
 
     def start(self) -> State:
