@@ -271,7 +271,11 @@ class Model(ModelParts, Stored):
 
 def lowered(model: Model) -> Lowered:
     """The model as stages see it, with its domains and the warnings about its order."""
-    result: Lowered = vars(model)["_lowered"]
+    try:
+        result: Lowered = vars(model)["_lowered"]
+    except (KeyError, TypeError):  # every question about a model starts here, so a caller's slip shows here
+        remedy = "use rb.load(path) for a file, or policy.model for a policy"
+        raise InputError(f"expected a Model, not {type(model).__name__}; {remedy}") from None
     return result
 
 
