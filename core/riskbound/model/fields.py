@@ -15,6 +15,7 @@ from riskbound.base.errors import InputError, Place, brief, inside, suggestion
 from riskbound.base.limits import Limits
 from riskbound.model.language.domains import Value
 from riskbound.model.language.expressions import Expression, WrittenOut
+from riskbound.model.language.hints import range_hint
 
 Number = int | float | Fraction | Decimal | str
 _NUMBER_TYPES = (str, float, Decimal, Fraction, numbers.Real)  # the abstract one is slow to test, so it is last
@@ -147,6 +148,8 @@ def value(item: Any, *place: str | int) -> Value:
 def domain(item: object) -> Sequence[Value]:
     """Distinct values, from a list or from the `min` and `max` of a range. A range stays one."""
     with inside("domain"):
+        if isinstance(item, str) and (hint := range_hint(item)):
+            raise InputError(f"expected a list but found {brief(item)}{hint}")
         values = _range(item) if isinstance(item, Mapping) else sequence(item)
         if values[Limits.DOMAIN_SIZE :]:  # len() overflows on a huge range
             raise InputError(f"a domain may have at most {Limits.DOMAIN_SIZE:,} values")

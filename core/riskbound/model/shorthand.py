@@ -10,6 +10,7 @@ from typing import Any
 from riskbound.base.errors import InputError, Place, brief, inside
 from riskbound.base.limits import Limits
 from riskbound.model import fields
+from riskbound.model.language.hints import range_hint
 from riskbound.model.language.spelling import NAME
 from riskbound.model.language.templates import Known, Templates
 from riskbound.model.origins import Origin, Origins, noted
@@ -110,6 +111,13 @@ class _Writer:
         )
 
     def _domain(self, item: Any) -> Any:
+        try:
+            return self._values(item)
+        except InputError as error:
+            error.cause += range_hint(item)
+            raise
+
+    def _values(self, item: Any) -> Any:
         if not isinstance(item, list):
             return _keyed(item, min=self._numbers, max=self._numbers, otherwise=self._value)
         values = _each(self._value)(item)

@@ -15,6 +15,7 @@ from riskbound.logic.truth import extent
 from riskbound.model.language.domains import Domain, Value
 from riskbound.model.language.expressions import WrittenOut
 from riskbound.model.language.hazards import rule_out
+from riskbound.model.language.hints import range_hint
 from riskbound.model.language.listings import Bound, Listings
 from riskbound.model.language.parser import COMPARISONS, Syntax
 from riskbound.model.language.scope import Meaning
@@ -248,7 +249,7 @@ class Binder(TermBinder):
             raise InputError(f"{name} holds integers, and {brief(value)} is text; write a number without quotes")
         known = [*domain.values, *self.domains, *self._derived] if constant.operator == "name" else domain.values
         nearest = suggestion(value, known)
-        tail = nearest if "did you mean" in nearest else ""
+        tail = range_hint(domain.values) or (nearest if "did you mean" in nearest else "")
         raise InputError(f"{brief(value)} is not a value of {name} ({listing(domain.values)}){tail}")
 
     def _comparable(self, operands: list[Syntax]) -> list[n.Term]:

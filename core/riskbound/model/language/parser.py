@@ -4,6 +4,7 @@ It parses by precedence climbing: after an operand it takes every operator that 
 called for the operand, and leaves the others to that caller.
 """
 
+import itertools
 import re
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -55,6 +56,7 @@ class _Parser:
 
     def error(self, cause: str) -> InputError:
         starts = [match.start() for match in _TOKEN.finditer(self.text)] + [len(self.text)]
+        cause += _then_hint(self.tokens)
         return InputError(f"{cause} (column {starts[self.position] + 1} of {brief(self.text)})")
 
     def unexpected(self, wanted: str) -> InputError:
@@ -186,6 +188,17 @@ class _Parser:
         if name == "if" and len(arguments) != 3:
             raise self.error("if takes a formula and two values, as in if(x > 0, a, b)")
         return Syntax(name, arguments)
+
+
+def _then_hint(tokens: list[str]) -> str:
+    """For `if a then b`. Where an operand is due, `then` is only a name."""
+    before_operands = {*_BINDING, "not", "(", "[", ","}
+    is_keyword = any(token == "then" and before not in before_operands for before, token in itertools.pairwise(tokens))
+    if not is_keyword or "if" not in tokens:
+        return ""
+    if "else" in tokens:
+        return "; for 'if a then b else c', write if(a, b, c)"
+    return "; for 'if a then b', write a -> b"
 
 
 def _multiplied(factors: list[Syntax]) -> Syntax:

@@ -10,6 +10,7 @@ from riskbound.logic.truth import extent
 from riskbound.model.language.amounts import Amount, Arithmetic
 from riskbound.model.language.domains import Domain, Value
 from riskbound.model.language.hazards import Hazard
+from riskbound.model.language.hints import quoting_hint, range_hint, start_hint
 from riskbound.model.language.parser import Syntax
 from riskbound.model.language.scope import Scope
 from riskbound.model.language.sharing import SharedNodes
@@ -64,7 +65,8 @@ class TermBinder(ABC):
         return self.domains[name]
 
     def _unknown(self, name: str) -> InputError:
-        return InputError(f"unknown variable {brief(name)}{suggestion(name, [*self.domains, *self.domains.reads])}")
+        known = dict.fromkeys([*self.domains, *self.domains.reads])
+        return InputError(f"unknown variable {brief(name)}{start_hint(name, known) or suggestion(name, known)}")
 
     def _variable(self, tree: Syntax) -> str | None:
         """The variable or derived variable that the tree is, now noted as read, or None."""
@@ -138,8 +140,9 @@ class TermBinder(ABC):
         return self._nodes.share(n.Indicator(self._formula(tree))), 1
 
     def _own_numbers(self, name: str) -> Amount:
-        if self._names_of(name) is not None:
-            raise InputError(f"{name} has names for values{self._such_as(name)}, so it allows only ==, != and in")
+        if (names := self._names_of(name)) is not None:
+            cause = f"{name} has names for values{self._such_as(name)}, so it allows only ==, != and in"
+            raise InputError(cause + range_hint(names))
         if name in self._derived:
             return self._derived[name][:2]
         return self._nodes.lookup(name, cast(Sequence[int], self.domains[name].values)), 1
@@ -233,7 +236,9 @@ class TermBinder(ABC):
         if self._is_constant(named):
             return self._unknown(named.content)
         name = named.content
-        return InputError(f"{name} has names for values{self._such_as(name)} and cannot be compared with arithmetic")
+        cause = f"{name} has names for values{self._such_as(name)} and cannot be compared with arithmetic"
+        names = self._names_of(name) or ()
+        return InputError(cause + (quoting_hint(outcomes, names) or range_hint(names)))
 
     def _coded(self, tree: Syntax, codes: Mapping[Value, int]) -> n.Term:
         """The code of the tree's value."""
