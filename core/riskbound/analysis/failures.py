@@ -63,6 +63,9 @@ def likeliest_failures(policy: Policy, count: int = 5) -> list[Failure]:
     Returns:
         Failures that exclude each other, the likeliest first. Empty if the policy cannot fail.
 
+    Raises:
+        InputError: `policy` is not a `Policy`.
+
     Examples:
         >>> sky = rb.chance("sky", {"clear": 0.75, "grey": 0.25})
         >>> policy = rb.solve(rb.Model([sky], [rb.Requirement(sky == "clear", "see the stars")])).policy

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from riskbound.answers.policy.policy import Policy
-from riskbound.base.errors import HistoryError
+from riskbound.base.errors import HistoryError, InputError
 from riskbound.framework.config import ConfigSource
 from riskbound.framework.session import Session
 from riskbound.inference.posterior import Posterior, infer
@@ -37,6 +37,7 @@ def posterior(
     Raises:
         HistoryError: A variable is unknown or derived, a value is not in its domain, the evidence is impossible, or a
             decision that depends on the clock matters and is not given.
+        InputError: `source` is neither a `Model` nor a `Policy`.
         ConfigError: The config has an unknown or unavailable plugin or setting.
 
     Examples:
@@ -46,6 +47,9 @@ def posterior(
         >>> round(belief.probabilities["yes"], 3), round(belief.evidence_probability, 3)
         (0.692, 0.26)
     """
+    if not isinstance(source, Model | Policy):
+        remedy = "use rb.load(path) for a model file, or result.policy after rb.solve"
+        raise InputError(f"expected a Model or a Policy, not {type(source).__name__}; {remedy}")
 
     def policy() -> Policy:
         found = source if isinstance(source, Policy) else solve(source, config=config).policy

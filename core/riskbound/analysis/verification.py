@@ -62,7 +62,8 @@ def verify(model: Model, policy: Policy, *, samples: int = 2000, seed: int = 0) 
         Both probabilities, and whether they agree.
 
     Raises:
-        InputError: The model's variables, their values or their order differ from the policy's.
+        InputError: The model's variables, their values or their order differ from the policy's, or an argument is not
+            a `Model` or a `Policy`.
         ConfigError: `samples` is below 1.
 
     Examples:
@@ -75,6 +76,9 @@ def verify(model: Model, policy: Policy, *, samples: int = 2000, seed: int = 0) 
     """
     if samples < 1:
         raise ConfigError("verification needs at least one sample")
+    if isinstance(model, Policy) and isinstance(policy, Model):
+        raise InputError("expected a Model and then a Policy, not the other way round; use rb.verify(model, policy)")
+    lowered(model)  # refuses anything but a model
     course = course_of(policy)
     if course.timing and "distributions" in lowered(course.model).problem.features:
         return _by_execution(model, policy, samples, seed)

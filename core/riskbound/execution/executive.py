@@ -11,10 +11,12 @@ from fractions import Fraction
 from typing import Any
 
 from riskbound.answers.policy.policy import Policy
-from riskbound.base.errors import ConfigError, HistoryError
+from riskbound.base.errors import ConfigError, HistoryError, InputError, brief
 from riskbound.execution.agenda import Agenda
 from riskbound.execution.dispatcher import Dispatcher
+from riskbound.execution.endings import check_started, too_short
 from riskbound.execution.history import History
+from riskbound.execution.outcomes import OutcomeCheck
 from riskbound.execution.outlook import outlook
 from riskbound.execution.progress import Progress
 from riskbound.execution.report import Step, report
@@ -39,6 +41,7 @@ class Executive:
             needs some.
 
     Raises:
+        InputError: `policy` is not a `Policy`.
         ConfigError: The tolerance is negative or not finite.
 
     Examples:
@@ -67,6 +70,7 @@ class Executive:
         self._clock = clock
         self._origin: int | None = None  # the clock's reading at the first step, in ticks
         self._progress = Progress(self._script, self._script.ticks(tolerance))
+        self._outcomes = OutcomeCheck(self._progress.history)
 
     @property
     def schedule(self) -> dict[str, Time]:
@@ -90,11 +94,15 @@ class Executive:
 
         Returns:
             What to do now and what to wait for. A plan that has gone wrong is not an error: its `status` is `"failed"`.
+                News that the model calls impossible raises an alert.
 
         Raises:
-            HistoryError: The clock went backwards or is not finite, a name or a value is unknown, or something was
-                reported before. The executive is then unchanged.
+            HistoryError: The clock went backwards or is not finite, a name or a value is unknown, something was
+                reported before, or a task has ended that has not started. The executive is then unchanged.
+            InputError: `finished` is one string, and not a list of them.
         """
+        if isinstance(finished, str) and finished:
+            raise InputError(f"finished takes a list of names, not one string; write finished=[{brief(finished)}]")
         progress = self._progress
         shown = self._clock()
         if not -math.inf < shown < math.inf:
@@ -104,9 +112,14 @@ class Executive:
         now = reading - origin
         if now < progress.now:
             raise HistoryError("the clock went backwards")
+        values = by_name(observed or {})
+        ended = [progress.end_event(name) for name in finished]
+        check_started(progress, ended, values, now)
         earlier_alerts = len(progress.alerts)
-        dispatcher = advance(progress, now, by_name(observed or {}), finished, facts or {})
+        dispatcher = advance(progress, now, values, ended, facts or {})
         self._origin = origin
+        for surprise in (*too_short(progress, ended), *self._outcomes.impossible(values)):
+            progress.alert(f"{surprise}, which the model calls impossible, so the figures may no longer hold")
         success = outlook(progress)
         progress.check_risk(success)
         return report(progress, dispatcher, success, tuple(progress.alerts)[earlier_alerts:])

@@ -9,7 +9,7 @@ from riskbound.answers.policy.state import State, point_of
 from riskbound.base.errors import HistoryError, brief, suggestion
 from riskbound.base.tolerance import WIDE_DECIMALS
 from riskbound.execution.script import Script
-from riskbound.logic.truth import holds
+from riskbound.logic.truth import Masks, holds, masks_given
 from riskbound.model.language.domains import Value
 
 
@@ -92,6 +92,12 @@ class History:
                 known[name] = self.course.domains[name].index_of_word(name, value)
         known.update(self.told)
         return known
+
+    def masks(self, news: Mapping[str, Value | None] | None = None) -> Masks:
+        """The values that each variable may still have, given some news too. What is veiled may have any."""
+        known = self.known() | {name: self.check(name, value) for name, value in (news or {}).items()}
+        sure = {name: known[name] for name in known.keys() - (self.course.veiled - self.told.keys())}
+        return masks_given(sure, self.course.problem.sizes)
 
     def known_after(self, value: Value) -> dict[str, int]:
         """What would be known once the next variable has this value."""

@@ -98,14 +98,14 @@ class Progress:
         overdue = [end for end, latest in running.items() if latest < now]
         for end in overdue:
             self.overran |= not self.script.counts_on_any_length
-            self._alert(f"{end} is overdue: its duration has passed the greatest that the plan allows")
+            self.alert(f"{end} is overdue: its duration has passed the greatest that the plan allows")
         is_late = self.script.counts_on_any_length and any(agenda.windows.latest(end) < now for end in running)
         if not (overdue or is_late or agenda.behind or agenda.windows.broken or agenda.missed_a_window(now)):
             return
         if self.hard_windows().broken:
             self._fail("a temporal constraint can no longer be met")
         elif not self.script.counts_on_any_length:
-            self._alert("the timing has left the plan, so the success probability no longer holds")
+            self.alert("the timing has left the plan, so the success probability no longer holds")
 
     def hard_windows(self) -> SimpleWindows:
         """The windows that the constraints which are sure to hold leave from now on."""
@@ -129,7 +129,7 @@ class Progress:
         history.switch(option)
         self._renew_agenda()
         if self.script.course.problem.charges:
-            self._alert(f"early news changed {history.state.next}, so the expected cost no longer holds")
+            self.alert(f"early news changed {history.state.next}, so the expected cost no longer holds")
 
     def check_facts(self, facts: Mapping[str, bool]) -> None:
         """A link is broken if its fact is sensed false after its producer, and no other producer is to come."""
@@ -153,14 +153,14 @@ class Progress:
         if self.is_lost():
             self._fail("success is impossible")
         elif self.history.is_hopeless():
-            self._alert("this policy is not proven best, and promises nothing from here")
+            self.alert("this policy is not proven best, and promises nothing from here")
 
     def check_risk(self, success: float) -> None:
         """Alert if this probability of success is too little."""
         is_news = not (self.failed or self.overran or self.history.is_hopeless())
         if is_news and not point_of(self.history.state).accepts(success):
             has_a_bound = self.script.course.problem.risk_bound is not None
-            self._alert(RISK_LOST if has_a_bound else "no success is proven from here")
+            self.alert(RISK_LOST if has_a_bound else "no success is proven from here")
 
     def _is_broken(self) -> bool:
         """Whether what is known already breaks a constraint."""
@@ -168,9 +168,10 @@ class Progress:
         masks = masks_given({name: known[name] for name in known.keys() - self.script.course.veiled}, problem.sizes)
         return any(decide(rule.formula, masks) is False for rule in problem.rules)
 
-    def _alert(self, message: str) -> None:
+    def alert(self, message: str) -> None:
+        """Tell the caller in this step, unless it has been said before."""
         self.alerts[message] = None
 
     def _fail(self, cause: str) -> None:
         self.failed = True
-        self._alert(cause)
+        self.alert(cause)

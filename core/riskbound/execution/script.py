@@ -54,6 +54,10 @@ class Script:
         for number, entry in enumerate(model.temporal):
             if entry.activity:
                 self.activities.setdefault(entry.start, []).append(number)
+        self.tasks: dict[str, list[int]] = {}  # the activities and the uncertain durations, by their end event
+        for number, entry in enumerate(model.temporal):
+            if entry.activity or entry.contingent:
+                self.tasks.setdefault(entry.end, []).append(number)
         binder = Binder(course.domains)
         self.causal_links = [(link, binder.guard(link.when)) for link in course.prepared.causal_links]
 
@@ -63,6 +67,7 @@ class Script:
         self.uncertain_ends = {link.end for link in self.links if link.contingent}
         self.moments = moments_of(course)
         self.is_timed = bool(self.links) or any(self.events.values())
+        self.slots = {slot.name: slot for slot in course.problem.slots}
         self.parents = {slot.name: frozenset(slot.parents) for slot in course.problem.slots}
         guarding = n.variables_of(*self.guarded_by, *(guard for _, guard in self.causal_links))
         self.hidden = [name for name in guarding if name not in self.positions]
@@ -207,6 +212,7 @@ _SCRIPTS: WeakKeyDictionary[Policy, Script] = WeakKeyDictionary()
 
 def script_of(policy: Policy) -> Script:
     """The policy's script, which is made once and lives as long as the policy."""
+    course = course_of(policy)
     if policy not in _SCRIPTS:
-        _SCRIPTS[policy] = Script(course_of(policy))
+        _SCRIPTS[policy] = Script(course)
     return _SCRIPTS[policy]

@@ -67,6 +67,7 @@ def simulate(
 
     Raises:
         ConfigError: `runs` is below 1, `durations` is neither word, or the config is wrong.
+        InputError: `policy` is not a `Policy`.
 
     Examples:
         >>> coin = rb.chance("coin", {"heads": 0.5, "tails": 0.5})
@@ -83,6 +84,7 @@ def simulate_in(session: Session, policy: Policy, runs: int, seed: int, duration
     if runs < 1 or durations not in ("random", "extreme"):
         raise ConfigError('a simulation needs at least one run, and durations that are "random" or "extreme"')
     batches = [range(first, runs, _BATCHES) for first in range(min(runs, _BATCHES))]
+    course_of(policy)  # refuses anything but a policy
     policy.start()  # compiles it once, if that is still to do
     count_in = partial(_count_successes, policy, seed, durations)
     successes = done = 0

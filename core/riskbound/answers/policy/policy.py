@@ -7,7 +7,7 @@ from riskbound.answers.policy.course import Course
 from riskbound.answers.policy.files import read_policy, write_policy
 from riskbound.answers.policy.state import State
 from riskbound.base.disk import FilePath
-from riskbound.base.errors import HistoryError, brief, suggestion
+from riskbound.base.errors import HistoryError, InputError, brief, suggestion
 from riskbound.base.upstairs import views
 from riskbound.model.language.domains import Value
 from riskbound.model.model import Model
@@ -187,5 +187,11 @@ def after_first_decisions(policy: Policy) -> State:
 
 def course_of(policy: Policy) -> Course:
     """What a policy is made of. It is no part of the public interface."""
-    course: Course = vars(policy)["_course"]
+    try:
+        course: Course = vars(policy)["_course"]
+    except (KeyError, TypeError):  # every use of a policy starts here, so a caller's slip shows here
+        if policy is None:
+            raise InputError("expected a Policy, not None; if result.policy is None, see result.status") from None
+        remedy = "use result.policy after rb.solve, or rb.Policy.load(path) for a saved one"
+        raise InputError(f"expected a Policy, not {type(policy).__name__}; {remedy}") from None
     return course
