@@ -115,3 +115,39 @@ def test_a_constraint_that_is_risked_to_save_time_is_a_cause():
 def test_conflicts_under_distributions_are_refused_plainly():
     with pytest.raises(rb.UnsupportedError, match="a duration has a distribution"):
         rb.temporal_conflicts(errand(0.4))
+
+
+def shared_tool(**changes):
+    """Three jobs that take turns with one tool, and cannot all meet their deadlines."""
+    use = {"needs": {"start": ["free"]}, "effects": {"start": ["not free"], "end": ["free"]}}
+    temporal = []
+    for job, deadline in (("saw", 7), ("drill", 8), ("sand", 9)):
+        temporal += [
+            {"from": f"{job}0", "to": f"{job}1", "min": 3, "activity": {"name": job, **use}},
+            {"from": "open", "to": f"{job}0", "min": 0},
+            {"from": "open", "to": f"{job}1", "max": deadline},
+        ]
+    return rb.Model.from_dict({"format": 1, "initial_state": ["free"], "temporal": temporal} | changes)
+
+
+def test_what_activities_imply_has_no_place_of_the_users():
+    conflict = rb.conflicting_constraints(shared_tool())
+    assert {place for place in conflict if "activities" not in place} == {f"temporal[{k}]" for k in range(9)}
+    assert conflict["from the activities (need 1)"] == "saw needs free at its start (saw0)"
+    assert "saw1 to drill0 takes at least 0.001, if they are put in that order" in conflict.values()
+
+
+def test_a_need_says_that_the_initial_state_lacks_it():
+    conflict = rb.conflicting_constraints(shared_tool(initial_state=[]))
+    assert any(text.endswith("the initial state does not supply it") for text in conflict.values())
+
+
+def test_a_saved_policy_tells_which_causes_are_from_the_activities(tmp_path):
+    tool = {"kind": "chance", "domain": ["here", "lost"], "probabilities": [0.75, 0.25]}
+    start = [{"fact": "free", "when": "tool == here"}]
+    saw = {"from": "a", "to": "b", "min": 1, "activity": {"name": "saw", "needs": {"during": ["free"]}}}
+    policy = rb.solve(shared_tool(variables={"tool": tool}, initial_state=start, temporal=[saw])).policy
+    policy.save(tmp_path / "saw.policy")
+    for each in (policy, rb.Policy.load(tmp_path / "saw.policy")):
+        (failure,) = rb.likeliest_failures(each)
+        assert failure.causes == {"from the activities (need 1)": "saw needs free while it runs (from a)"}

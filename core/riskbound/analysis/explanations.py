@@ -14,7 +14,7 @@ from riskbound.framework.session import Session
 from riskbound.logic.nodes import Cnf
 from riskbound.model.elements import Clauses, Requirement, Table, Temporal
 from riskbound.model.model import Model, lowered, place_in
-from riskbound.model.prepared import Prepared
+from riskbound.model.prepared import FROM_ACTIVITIES, Prepared, with_additions_traced
 from riskbound.problem.observation import observed
 from riskbound.problem.problem import Problem, Rule
 from riskbound.solving.coordinator import solve_in
@@ -32,10 +32,11 @@ def conflicting_constraints(model: Model, *, config: ConfigSource = None) -> dic
         config: As for `solve`.
 
     Returns:
-        The text of each such constraint, by its place in the model, such as `"temporal[2]"`. Empty unless the
-            constraints are proven infeasible.
+        The text of each such constraint, by its place in the model, such as `"temporal[2]"`. What activities imply
+            has a key such as `"from the activities (need 1)"`. Empty unless the constraints are proven infeasible.
 
     Raises:
+        InputError: `model` is not a `Model`.
         ConfigError: The config has an unknown or unavailable plugin or setting.
         UnsupportedError: The plugins lack a feature that the problem needs.
 
@@ -51,7 +52,7 @@ def minimal_conflict(model: Model, session: Session, observe: str = "ordered") -
     """As `conflicting_constraints`, in an existing session. Each clause of a CNF counts as a constraint."""
     if "distributions" in lowered(model).problem.features:
         return _conflict_given_durations(model, session, observe)
-    model = prepare(model, session, observe).model
+    model = with_additions_traced(prepare(model, session, observe).model, model)
     problem = replace(observed(lowered(model).problem, observe), charges=())
 
     def infeasible(places: Sequence[Place]) -> bool:
@@ -73,7 +74,8 @@ def minimal_conflict(model: Model, session: Session, observe: str = "ordered") -
 
 def _conflict_given_durations(model: Model, session: Session, observe: str) -> dict[str, str]:
     """Each question is a whole solve, since the bounds that are allotted to durations prove nothing infeasible."""
-    model = prepare_further(model, Prepared(model), ["activities"], session, observe).model
+    prepared = prepare_further(model, Prepared(model), ["activities"], session, observe)
+    model = with_additions_traced(prepared.model, model)
 
     def infeasible(places: Sequence[Place]) -> bool:
         session.progress(f"testing {len(places)} constraints")
@@ -147,7 +149,10 @@ def _restricted(problem: Problem, places: set[Place]) -> Problem:
 
 def _text(model: Model, place: Place) -> str:
     if place[0] == "temporal":
-        return _temporal_text(model.temporal[int(place[1])])
+        link = model.temporal[int(place[1])]
+        if link.when and place_in(model, place).startswith(FROM_ACTIVITIES):  # its guard names no variable of theirs
+            return f"{_temporal_text(link.replace(when=None))}, if they are put in that order"
+        return _temporal_text(link)
     constraint = model.constraints[int(place[1])]
     if isinstance(constraint, str):
         return constraint

@@ -1,9 +1,13 @@
 """A model as the plugins that run before the engine leave it."""
 
+import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from riskbound.model.model import Model
+from riskbound.model.model import Model, lowered
+from riskbound.model.origins import Origin, Origins
+
+FROM_ACTIVITIES = "from the activities"
 
 
 class CausalLink(NamedTuple):
@@ -35,3 +39,17 @@ class Prepared:
 
     model: Model
     causal_links: tuple[CausalLink, ...] = ()
+
+
+def with_additions_traced(rewritten: Model, own: Model) -> Model:
+    """The rewritten model, in which what was added for the activities of the user's `own` has no place of theirs."""
+    origins: Origins = {}
+    for key, word in (("constraints", "need"), ("temporal", "ordering")):
+        added = range(len(getattr(own, key)), len(getattr(rewritten, key)))
+        for count, index in enumerate(added, 1):
+            origins[key, index] = Origin((FROM_ACTIVITIES,), f"{word} {count}")
+    if not origins or "activities" not in lowered(own).problem.features:
+        return rewritten
+    traced = copy.copy(rewritten)
+    vars(traced)["_origins"] = vars(rewritten)["_origins"] | origins
+    return traced

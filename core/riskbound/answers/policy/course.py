@@ -13,7 +13,7 @@ from riskbound.logic.truth import holds
 from riskbound.model.language.domains import Domain, Value
 from riskbound.model.lenses import problem_of
 from riskbound.model.model import Model, lowered
-from riskbound.model.prepared import Prepared
+from riskbound.model.prepared import Prepared, with_additions_traced
 from riskbound.problem.problem import Slot
 
 if TYPE_CHECKING:
@@ -60,7 +60,8 @@ class Course:
         self.model = model
         self._table = table
         self.observe = observe
-        self.prepared = prepared or Prepared(model)
+        prepared = prepared or Prepared(model)
+        self.prepared = Prepared(with_additions_traced(prepared.model, model), prepared.causal_links)
         self.opening = opening
         self.problem = problem = problem_of(self.prepared.model, observe)
         self.domains = lowered(self.prepared.model).domains

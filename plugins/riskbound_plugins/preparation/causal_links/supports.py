@@ -11,8 +11,17 @@ no timing, so it is a disjunction here, and the agent need not commit before it 
 from riskbound import Model, Requirement, Temporal
 from riskbound.plugin import TRUE, Activity, CausalLink, Formula, Literal, Prepared, top_conjuncts
 from riskbound_plugins.preparation.causal_links.formulas import every, negated, some
-from riskbound_plugins.preparation.causal_links.needs import Need, effects_of, needs_of
-from riskbound_plugins.preparation.causal_links.orderings import PLAN_START, Moment, Orderings
+from riskbound_plugins.preparation.causal_links.needs import Need, activities_of, effects_of, needs_of
+from riskbound_plugins.preparation.causal_links.orderings import (
+    END_NEEDS,
+    PLAN_START,
+    RUNNING,
+    START_NEEDS,
+    Moment,
+    Orderings,
+)
+
+_TIMES = {START_NEEDS: "at its start ({})", RUNNING: "while it runs (from {})", END_NEEDS: "at its end ({})"}
 
 
 class Supports:
@@ -21,6 +30,7 @@ class Supports:
     def __init__(self, model: Model, separation: float) -> None:
         self._model = model
         self.orderings = Orderings(model, separation)
+        self._names = [activity.name for _, activity in activities_of(model)]
         self._effects = effects_of(model)
         self._initial_guards: dict[str, list[str]] = {}
         for fact, when in model.initial_state:
@@ -44,7 +54,7 @@ class Supports:
             literal, first, last = need
             ways = sure or {producer: self._support(need, producer) for producer in self.producers(need)}
             is_met = "true" if sure else some(negated(first.guard), *ways.values())
-            constraints.append(Requirement(is_met, f"{literal} holds at {first.event or 'the end'}"))
+            constraints.append(Requirement(is_met, self._wording(need)))
             for producer, way in ways.items():
                 when = every(first.guard, way)
                 if when != "false":
@@ -57,6 +67,19 @@ class Supports:
             goal=(),
         )
         return Prepared(model, tuple(links))
+
+    def _wording(self, need: Need) -> str:
+        """The need as an explanation shows it."""
+        literal, first, _ = need
+        if first.activity is None:
+            text = f"the goal needs {literal}"
+        else:
+            text = f"{self._names[first.activity]} needs {literal} {_TIMES[first.phase].format(first.event)}"
+        if not self._candidates(need):
+            return f"{text}, and neither the initial state nor any activity supplies it"
+        if self._initially(literal).guard == "false":
+            return f"{text}, and the initial state does not supply it"
+        return text
 
     def _sure_ways(self, need: Need) -> dict[Moment, str]:
         """The producers that meet it with no further ordering, if one of them always happens. Each has its guard."""
