@@ -255,6 +255,7 @@ def test_files_as_people_save_them(encoding, line_end, tmp_path, cli):
     assert "M.MZN:4" in cli("solve", "M.MZN").err
 
 
+@needs_compiler
 def test_an_undefined_result_is_warned_of(tmp_path):
     source = "array[1..2] of int: a = [1, 2]; var 0..3: x; constraint x = 1 \\/ x = a[3]; solve satisfy;"
     (tmp_path / "m.mzn").write_text(source)
