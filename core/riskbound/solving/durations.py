@@ -142,9 +142,8 @@ def _judged(best: _Candidate, high: float, cost_floor: float | None, session: Se
         floor = min(cost, cost_floor if cost_floor is not None else least[0] if least else cost)
         result = replace(result, cost_lower_bound=floor if floor < cost else None)
         if cost - floor > course.problem.epsilon * abs(cost):
-            session.warn(
-                f"the cost is not proven least: a policy within the risk bound may cost as little as {floor:.4g}"
-            )
+            doubt = f"a policy within the risk bound may cost as little as {floor:.4g}"
+            session.warn(f"the cost is not proven least: {doubt}")
     elif high - low > _WIDE:
         figures = f"in real time {low:.4g} is proven, and no executive exceeds {high:.4g}"
         session.warn(f"{figures}; `riskbound simulate` measures what this one achieves")
