@@ -116,7 +116,7 @@ def test_compare_says_each_time_that_it_waits_and_carries_on(cluster, tmp_path):
     assert compare.remarks() == [
         f"riskbound: warning: waiting for Dask workers: the scheduler at {cluster.address} has none, "
         f"with {count} of 8 tasks left; start one with `dask worker {cluster.address} --nthreads 1`, "
-        "or stop and use --set executor=local"
+        "or stop and run without Dask"
         for count in (8, left)
     ]
 

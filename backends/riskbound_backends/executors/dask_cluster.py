@@ -71,5 +71,5 @@ def _has_no_workers(client: Any) -> bool:
 def _waiting(address: str, left: int, total: int) -> str:
     return (
         f"waiting for Dask workers: the scheduler at {address} has none, with {left} of {total} tasks left; "
-        f"start one with `dask worker {address} --nthreads 1`, or stop and use --set executor=local"
+        f"start one with `dask worker {address} --nthreads 1`, or stop and run without Dask"
     )
