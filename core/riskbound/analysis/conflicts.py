@@ -20,6 +20,7 @@ def temporal_conflicts(model: Model) -> list[dict[str, Value | None]]:
             Their number can be exponential in the size of the model.
 
     Raises:
+        InputError: `model` is not a `Model`.
         UnsupportedError: A duration has a distribution.
 
     Examples:

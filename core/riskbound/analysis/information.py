@@ -52,6 +52,7 @@ def value_of_information(
         A gain for each hidden variable, the best question first.
 
     Raises:
+        InputError: `model` is not a `Model`.
         HistoryError: `Policy.after` would refuse the history.
         ConfigError: The config has an unknown or unavailable plugin or setting.
 

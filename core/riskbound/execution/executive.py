@@ -113,10 +113,11 @@ class Executive:
         if now < progress.now:
             raise HistoryError("the clock went backwards")
         values = by_name(observed or {})
+        finished = list(finished)
         ended = [progress.end_event(name) for name in finished]
         check_started(progress, ended, values, now)
         earlier_alerts = len(progress.alerts)
-        dispatcher = advance(progress, now, values, ended, facts or {})
+        dispatcher = advance(progress, now, values, finished, facts or {})
         self._origin = origin
         for surprise in (*too_short(progress, ended), *self._outcomes.impossible(values)):
             progress.alert(f"{surprise}, which the model calls impossible, so the figures may no longer hold")
