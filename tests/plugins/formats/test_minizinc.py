@@ -262,3 +262,15 @@ def test_an_undefined_result_is_warned_of(tmp_path):
     result = rb.solve(tmp_path / "m.mzn")
     assert result.assignment == {"x": 1}
     assert "undefined result" in result.warnings[0]
+
+
+@needs_compiler
+@pytest.mark.parametrize(("version", "count"), [("2.6.9", 0), ("2.10.0", 1)])
+def test_a_later_compiler_is_warned_of(version, count, written, tmp_path, monkeypatch):
+    real = shutil.which("minizinc")
+    script = f'case "$*" in *--version*) echo "converter, version {version}";; *) exec "{real}" "$@";; esac'
+    (tmp_path / "minizinc").write_text(f"#!/bin/sh\n{script}\n")
+    (tmp_path / "minizinc").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    warnings = rb.solve(written(COIN)).warnings
+    assert ["this is MiniZinc 2.10, and riskbound is tested with 2.6" in each for each in warnings] == [True] * count

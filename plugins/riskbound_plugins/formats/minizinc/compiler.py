@@ -20,6 +20,7 @@ from riskbound_plugins.formats.minizinc.source import code_of, without_constrain
 _LIBRARY = os.path.join(os.path.dirname(__file__), "library")
 _FLATTEN = ("--compile", "--output-fzn-to-stdout", "--output-ozn-to-stdout")
 _SET_VARIABLE = re.compile(r"^var set of ", re.MULTILINE)
+_TESTED_RELEASE = (2, 6)
 _ECHO = "import sys; sys.stdout.buffer.write(open('solution', 'rb').read())"
 
 
@@ -46,6 +47,15 @@ class Compiler:
     def rewrite(self, change: Callable[[str], str]) -> None:
         """Change the text of every file but the data."""
         self._texts = {name: change(text) if name.endswith(".mzn") else text for name, text in self._texts.items()}
+
+    def warn_if_untested(self) -> None:
+        """Even at -O0, MiniZinc 2.10 merges variables that are equal, so a decision can lose its place in the order."""
+        found = re.search(r"version (\d+)\.(\d+)", self.run("--version"))
+        if found and (int(found[1]), int(found[2])) > _TESTED_RELEASE:
+            self._warn(
+                f"this is MiniZinc {found[1]}.{found[2]}, and riskbound is tested with 2.6; a later compiler can merge "
+                "or drop variables, and then the answer can be wrong"
+            )
 
     def keep_every_variable(self) -> None:
         """Under the model's own output item the compiler drops what that does not mention, so a second mentions all."""
@@ -122,6 +132,7 @@ class Flattened(NamedTuple):
 def flatten(path: str, text: str, data: Sequence[str], warn: Callable[[str], None]) -> Flattened:
     """The model with its data files. Raises InputError with what the compiler says against them."""
     compiler = Compiler(path, text, data, warn)
+    compiler.warn_if_untested()
     types = json.loads(compiler.run("--model-types-only"))["var_types"]["vars"]
     compiler.keep_every_variable()
     written = compiler.run(*_FLATTEN)
