@@ -15,6 +15,7 @@ from riskbound import ConfigError, InputError
 from riskbound.plugin import decode, in_file, read_bytes, tied_command
 from riskbound_plugins.common.packed_names import extension_of, is_stored
 from riskbound_plugins.formats.minizinc.flatzinc import FlatZinc, parse_flatzinc
+from riskbound_plugins.formats.minizinc.merging import FIRST_MERGING_RELEASE, check_none_merged
 from riskbound_plugins.formats.minizinc.source import code_of, without_constraints, without_output_marks
 
 _LIBRARY = os.path.join(os.path.dirname(__file__), "library")
@@ -48,14 +49,16 @@ class Compiler:
         """Change the text of every file but the data."""
         self._texts = {name: change(text) if name.endswith(".mzn") else text for name, text in self._texts.items()}
 
-    def warn_if_untested(self) -> None:
-        """Even at -O0, MiniZinc 2.10 merges variables that are equal, so a decision can lose its place in the order."""
-        found = re.search(r"version (\d+)\.(\d+)", self.run("--version"))
-        if found and (int(found[1]), int(found[2])) > _TESTED_RELEASE:
+    def release(self) -> tuple[int, ...]:
+        """The program's version, with a warning if it is later than the one that is tested."""
+        found = re.search(r"version (\d+)\.(\d+)\.(\d+)", self.run("--version"))
+        release = tuple(map(int, found.groups())) if found else _TESTED_RELEASE
+        if release[:2] > _TESTED_RELEASE:
             self._warn(
-                f"this is MiniZinc {found[1]}.{found[2]}, and riskbound is tested with 2.6; a later compiler can merge "
-                "or drop variables, and then the answer can be wrong"
+                f"this is MiniZinc {release[0]}.{release[1]}, and riskbound is tested with 2.6; a later compiler can "
+                "merge or drop variables, so check the answer"
             )
+        return release
 
     def keep_every_variable(self) -> None:
         """Under the model's own output item the compiler drops what that does not mention, so a second mentions all."""
@@ -132,7 +135,7 @@ class Flattened(NamedTuple):
 def flatten(path: str, text: str, data: Sequence[str], warn: Callable[[str], None]) -> Flattened:
     """The model with its data files. Raises InputError with what the compiler says against them."""
     compiler = Compiler(path, text, data, warn)
-    compiler.warn_if_untested()
+    release = compiler.release()
     types = json.loads(compiler.run("--model-types-only"))["var_types"]["vars"]
     compiler.keep_every_variable()
     written = compiler.run(*_FLATTEN)
@@ -140,6 +143,8 @@ def flatten(path: str, text: str, data: Sequence[str], warn: Callable[[str], Non
         compiler.add("sets.mzn", 'include "nosets.mzn";')
         written = compiler.run(*_FLATTEN)
     flat, bare = parse_flatzinc(written), None
+    if "chance" in flat.traces and release >= FIRST_MERGING_RELEASE:
+        check_none_merged(compiler.run(*_FLATTEN, "--newfzn"))
     if flat.has_chance and flat.goal.name != "satisfy":
         compiler.rewrite(without_constraints)
         bare = parse_flatzinc(compiler.run(*_FLATTEN))
