@@ -61,7 +61,7 @@ class Cudd(_Dd):
     INFO = PluginInfo(
         summary="CUDD, through dd",
         priority=30,
-        unavailable=needs_module("dd.cudd", "dd's wheels have CUDD on Linux x86-64 only"),
+        unavailable=needs_module("dd.cudd", "dd's wheels have CUDD only for Python 3.11 to 3.13 on Linux x86-64"),
     )
 
     def __init__(self, count: int) -> None:
